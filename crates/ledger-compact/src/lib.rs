@@ -1,0 +1,31 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+pub use pqtadl_ledger as ledger;
+use pqtadl_ledger::{Content, Entry, Error, PER_ASSET, Packing, Scheme};
+
+/// The paper's compact scheme: each lane holds 256 assets, one in each coefficient, and a cell
+/// proves all their ranges at once with PoA′. The 257th asset opens a second lane.
+pub const COMPACT: Scheme = Scheme::new("compact", Packing::Full);
+
+/// Every scheme that a genesis can name.
+pub const SCHEMES: &[Scheme] = &[COMPACT, PER_ASSET];
+
+/// The scheme called `name`.
+///
+/// ```
+/// use pqtadl_ledger_compact::{COMPACT, scheme_named};
+///
+/// assert_eq!(scheme_named("compact"), Some(COMPACT));
+/// assert_eq!(scheme_named("per-asset").map(|scheme| scheme.assets_per_lane()), Some(1));
+/// ```
+pub fn scheme_named(name: &str) -> Option<Scheme> {
+    SCHEMES.iter().copied().find(|scheme| scheme.name() == name)
+}
+
+/// The scheme that a genesis names, for opening a stored ledger of either kind.
+pub fn scheme_of(genesis: &Entry) -> Result<Scheme, Error> {
+    let Content::Genesis(genesis) = genesis.content() else { return Err(Error::MisplacedGenesis) };
+    scheme_named(genesis.scheme.as_str())
+        .ok_or_else(|| Error::UnknownScheme(genesis.scheme.clone()))
+}

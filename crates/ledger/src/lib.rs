@@ -1,0 +1,50 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+#[cfg(test)]
+extern crate std;
+
+mod amount;
+mod claim;
+mod codec;
+mod context;
+mod directory;
+mod entry;
+mod error;
+mod id;
+mod key;
+pub mod limits;
+mod memory;
+mod name;
+mod operator;
+mod parallel;
+mod record;
+mod rules;
+mod scheme;
+mod state;
+mod view;
+mod wallet;
+
+pub use amount::{Amount, AmountError, Change, Decimal, Decimals};
+pub use claim::{Attestation, Claim, ClaimError, Finding};
+pub use codec::FormatError;
+pub use directory::{find_account, find_asset, get_account, get_asset, list_accounts, list_assets};
+pub use entry::{
+    Checkpoint, Content, Entry, Genesis, NewAccount, NewAsset, Resource, SupplyChange, Transaction,
+};
+pub use error::{Error, ErrorKind, ProofKind};
+pub use id::{AccountId, AssetId, ColumnId, Digest, EntryId, Fingerprint, Lane, ParseDigestError};
+pub use key::ProvenKey;
+pub use memory::{Ledger, Receipt, State};
+pub use name::{Name, NameError};
+pub use operator::Operator;
+pub use pqtadl_zkp_etl::{
+    Backend, BackendError, Commitment, Error as ProofError, Packing, PublicKey, SUITE, SecretKey,
+};
+pub use record::Record;
+pub use rules::{Reviewed, Standing, Verified, check, review, standing, verify, verify_genesis};
+pub use scheme::{PER_ASSET, Scheme};
+pub use state::{Account, Asset, Column, ColumnHead, Effects, Head};
+pub use view::{History, View, ViewError};
+pub use wallet::{Decoys, Draft, Leg, Statement, StatementLine, Viewer, Wallet, Warning};

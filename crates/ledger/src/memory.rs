@@ -1,0 +1,219 @@
+//! Ledgers held in memory.
+
+use alloc::{collections::BTreeMap, vec::Vec};
+
+use pqtadl_zkp_etl::PublicKey;
+
+use crate::{
+    Account, AccountId, Asset, AssetId, Column, ColumnHead, ColumnId, Effects, Entry, EntryId,
+    Error, Fingerprint, Head, History, Name, Scheme, View, ViewError, verify, verify_genesis,
+};
+
+/// Where an entry stands in the ledger.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Receipt {
+    /// Its id.
+    pub id: EntryId,
+    /// Its height.
+    pub height: u64,
+}
+
+/// A ledger's present state. Of past entries it keeps only the ids, so it suits a replay of a long
+/// record.
+#[derive(Debug, Clone)]
+pub struct State {
+    head: Head,
+    keys: BTreeMap<Fingerprint, PublicKey>,
+    accounts: BTreeMap<AccountId, Account>,
+    account_names: BTreeMap<Name, AccountId>,
+    owners: BTreeMap<Fingerprint, AccountId>,
+    assets: BTreeMap<AssetId, Asset>,
+    asset_names: BTreeMap<Name, AssetId>,
+    columns: BTreeMap<ColumnId, Column>,
+    heights: BTreeMap<EntryId, u64>,
+}
+
+impl State {
+    /// The state after `genesis`, which must name `scheme`.
+    pub fn new(scheme: Scheme, genesis: &Entry) -> Result<Self, Error> {
+        let effects = verify_genesis(scheme, genesis)?;
+        let mut state = Self {
+            head: effects.head,
+            keys: BTreeMap::new(),
+            accounts: BTreeMap::new(),
+            account_names: BTreeMap::new(),
+            owners: BTreeMap::new(),
+            assets: BTreeMap::new(),
+            asset_names: BTreeMap::new(),
+            columns: BTreeMap::new(),
+            heights: BTreeMap::new(),
+        };
+        state.apply(effects);
+        Ok(state)
+    }
+
+    /// Writes effects that were worked out on this state.
+    pub fn apply(&mut self, effects: Effects) {
+        self.head = effects.head;
+        self.heights.insert(effects.id, effects.head.height);
+        self.keys.extend(effects.keys.into_iter().map(|key| (Fingerprint::of(&key), key)));
+        for account in effects.accounts {
+            self.account_names.insert(account.name.clone(), account.id);
+            self.owners.insert(account.owner, account.id);
+            self.accounts.insert(account.id, account);
+        }
+        for asset in effects.assets {
+            self.asset_names.insert(asset.name.clone(), asset.id);
+            self.assets.insert(asset.id, asset);
+        }
+        self.columns.extend(effects.columns);
+    }
+}
+
+impl View for State {
+    fn head(&self) -> Result<Head, ViewError> {
+        Ok(self.head)
+    }
+
+    fn key(&self, fingerprint: Fingerprint) -> Result<Option<PublicKey>, ViewError> {
+        Ok(self.keys.get(&fingerprint).cloned())
+    }
+
+    fn account(&self, id: AccountId) -> Result<Option<Account>, ViewError> {
+        Ok(self.accounts.get(&id).cloned())
+    }
+
+    fn account_named(&self, name: &Name) -> Result<Option<Account>, ViewError> {
+        self.account_names.get(name).map_or(Ok(None), |id| self.account(*id))
+    }
+
+    fn account_owned_by(&self, owner: Fingerprint) -> Result<Option<Account>, ViewError> {
+        self.owners.get(&owner).map_or(Ok(None), |id| self.account(*id))
+    }
+
+    fn asset(&self, id: AssetId) -> Result<Option<Asset>, ViewError> {
+        Ok(self.assets.get(&id).cloned())
+    }
+
+    fn asset_named(&self, name: &Name) -> Result<Option<Asset>, ViewError> {
+        self.asset_names.get(name).map_or(Ok(None), |id| self.asset(*id))
+    }
+
+    fn column_head(&self, id: ColumnId) -> Result<Option<ColumnHead>, ViewError> {
+        Ok(self.columns.get(&id).map(|column| column.head))
+    }
+
+    fn column(&self, id: ColumnId) -> Result<Option<Column>, ViewError> {
+        Ok(self.columns.get(&id).cloned())
+    }
+
+    fn height_of(&self, id: EntryId) -> Result<Option<u64>, ViewError> {
+        Ok(self.heights.get(&id).copied())
+    }
+}
+
+/// A whole ledger: its state, its entries and every past column. It grows with each entry.
+///
+/// The crate's front page shows one at work.
+#[derive(Debug, Clone)]
+pub struct Ledger {
+    state: State,
+    entries: Vec<Entry>,
+    past_accounts: BTreeMap<(AccountId, u64), Account>,
+    past_columns: BTreeMap<(ColumnId, u64), Column>,
+}
+
+impl Ledger {
+    /// A ledger of just `genesis`, which must name `scheme`.
+    pub fn new(scheme: Scheme, genesis: &Entry) -> Result<Self, Error> {
+        Ok(Self {
+            state: State::new(scheme, genesis)?,
+            entries: Vec::from([genesis.clone()]),
+            past_accounts: BTreeMap::new(),
+            past_columns: BTreeMap::new(),
+        })
+    }
+
+    /// Verifies an entry and appends it. One that is there already changes nothing, and gets the
+    /// same receipt as before.
+    pub fn submit(&mut self, entry: &Entry) -> Result<Receipt, Error> {
+        let effects = match verify(self, entry) {
+            Err(Error::Accepted { id, height }) => return Ok(Receipt { id, height }),
+            verdict => verdict?.effects(self)?,
+        };
+        let height = effects.head.height;
+        self.past_accounts.extend(effects.accounts.iter().map(|it| ((it.id, height), it.clone())));
+        self.past_columns
+            .extend(effects.columns.iter().map(|(id, it)| ((*id, height), it.clone())));
+        self.entries.push(entry.clone());
+        self.state.apply(effects);
+        Ok(Receipt { id: entry.id(), height })
+    }
+
+    /// The record, from the genesis on.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The present state.
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+}
+
+impl View for Ledger {
+    fn head(&self) -> Result<Head, ViewError> {
+        self.state.head()
+    }
+
+    fn key(&self, fingerprint: Fingerprint) -> Result<Option<PublicKey>, ViewError> {
+        self.state.key(fingerprint)
+    }
+
+    fn account(&self, id: AccountId) -> Result<Option<Account>, ViewError> {
+        self.state.account(id)
+    }
+
+    fn account_named(&self, name: &Name) -> Result<Option<Account>, ViewError> {
+        self.state.account_named(name)
+    }
+
+    fn account_owned_by(&self, owner: Fingerprint) -> Result<Option<Account>, ViewError> {
+        self.state.account_owned_by(owner)
+    }
+
+    fn asset(&self, id: AssetId) -> Result<Option<Asset>, ViewError> {
+        self.state.asset(id)
+    }
+
+    fn asset_named(&self, name: &Name) -> Result<Option<Asset>, ViewError> {
+        self.state.asset_named(name)
+    }
+
+    fn column_head(&self, id: ColumnId) -> Result<Option<ColumnHead>, ViewError> {
+        self.state.column_head(id)
+    }
+
+    fn column(&self, id: ColumnId) -> Result<Option<Column>, ViewError> {
+        self.state.column(id)
+    }
+
+    fn height_of(&self, id: EntryId) -> Result<Option<u64>, ViewError> {
+        self.state.height_of(id)
+    }
+}
+
+impl History for Ledger {
+    fn account_at(&self, id: AccountId, height: u64) -> Result<Option<Account>, ViewError> {
+        Ok(latest(&self.past_accounts, id, height))
+    }
+
+    fn column_at(&self, id: ColumnId, height: u64) -> Result<Option<Column>, ViewError> {
+        Ok(latest(&self.past_columns, id, height))
+    }
+}
+
+/// The last record of `id` that was written at or below `height`.
+fn latest<K: Ord + Copy, V: Clone>(past: &BTreeMap<(K, u64), V>, id: K, height: u64) -> Option<V> {
+    past.range((id, 0)..=(id, height)).next_back().map(|(_, record)| record.clone())
+}

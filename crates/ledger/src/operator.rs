@@ -1,0 +1,130 @@
+//! The operator's side: it founds a ledger, and signs who and what is in it.
+
+use pqtadl_zkp_etl::{SecretKey, Signature};
+use rand_core::CryptoRng;
+
+use crate::{
+    AccountId, Decimals, Entry, EntryId, Error, Fingerprint, Head, Name, ProvenKey, Reviewed,
+    Scheme, View, check,
+    codec::{Bytes, List},
+    context::Context,
+    entry::wire::{AccountBody, AssetBody, Body, CheckpointProofs, GenesisBody, Parts, Unproved},
+    key::KeyPart,
+    limits::MAX_AUDITORS,
+};
+
+/// Makes the entries that need the operator's key. It can neither read nor move a balance.
+///
+/// The crate's front page shows one at work.
+#[derive(Debug, Clone, Copy)]
+pub struct Operator<'k> {
+    key: &'k SecretKey,
+}
+
+impl<'k> Operator<'k> {
+    /// The operator that holds `key`.
+    pub fn new(key: &'k SecretKey) -> Self {
+        Self { key }
+    }
+
+    /// The genesis of a new ledger. Its random nonce gives the ledger an id of its own.
+    pub fn genesis(
+        &self,
+        scheme: Scheme,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        let mut nonce = [0; 32];
+        rng.fill_bytes(&mut nonce);
+        let key = ProvenKey::new(self.key, rng)?;
+        let body = GenesisBody { nonce, scheme: Name::new(scheme.name())?, operator: key.part() };
+        Unproved::new(&Body::Genesis(body)).with(&())
+    }
+
+    /// The entry that admits an account.
+    pub fn add_account(
+        &self,
+        view: &dyn View,
+        name: Name,
+        owner: &ProvenKey,
+        auditors: &[ProvenKey],
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        let head = self.head(view)?;
+        let (ledger, counter) = (head.ledger, head.membership());
+        let (owner, auditors) = (owner.part(), auditor_parts(auditors)?);
+        self.admit(
+            view,
+            &Body::Account(AccountBody { ledger, counter, name, owner, auditors }),
+            rng,
+        )
+    }
+
+    /// The entry that registers an asset, with a supply of zero.
+    pub fn add_asset(
+        &self,
+        view: &dyn View,
+        name: Name,
+        decimals: Decimals,
+        issuer: AccountId,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        let head = self.head(view)?;
+        let (ledger, counter) = (head.ledger, head.membership());
+        self.admit(view, &Body::Asset(AssetBody { ledger, counter, name, decimals, issuer }), rng)
+    }
+
+    /// Signs a change of auditors that [`Wallet::change_auditors`](crate::Wallet::change_auditors)
+    /// proposed.
+    pub fn approve(
+        &self,
+        view: &dyn View,
+        proposal: &Reviewed,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        self.head(view)?;
+        proposal.basis(view)?;
+        let entry = proposal.entry();
+        match entry.parts() {
+            Parts::Checkpoint(_, proofs) if !entry.is_complete() => {
+                let signature = self.sign(entry.id(), rng)?;
+                let signature = Some(Bytes(signature.as_bytes()));
+                entry.unproved().with(&CheckpointProofs { signature, ..proofs })
+            }
+            _ => Err(Error::NothingToApprove),
+        }
+    }
+
+    /// The head of a ledger that this key operates.
+    fn head(&self, view: &dyn View) -> Result<Head, Error> {
+        let head = view.head()?;
+        if head.operator != Fingerprint::of(self.key.public()) {
+            return Err(Error::NotTheOperator);
+        }
+        Ok(head)
+    }
+
+    fn admit(
+        &self,
+        view: &dyn View,
+        body: &Body<'_>,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        let unproved = Unproved::new(body);
+        let signature = self.sign(unproved.id, rng)?;
+        let entry = unproved.with(&Bytes(signature.as_bytes()))?;
+        check(view, &entry)?;
+        Ok(entry)
+    }
+
+    fn sign(&self, id: EntryId, rng: &mut (impl CryptoRng + ?Sized)) -> Result<Signature, Error> {
+        Signature::sign(&Context::new(id).operator(), self.key, &self.key.entropy(rng))
+            .map_err(Error::Prover)
+    }
+}
+
+pub(crate) fn auditor_parts(keys: &[ProvenKey]) -> Result<List<KeyPart<'_>, MAX_AUDITORS>, Error> {
+    if keys.len() > MAX_AUDITORS {
+        return Err(Error::TooManyAuditors(keys.len()));
+    }
+    Ok(keys.iter().map(ProvenKey::part).collect())
+}

@@ -1,0 +1,155 @@
+//! The records that make up a ledger's state, and the changes that one entry makes to them.
+
+use alloc::vec::Vec;
+
+use pqtadl_zkp_etl::{Commitment, PublicKey};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    AccountId, Amount, AssetId, ColumnId, Decimals, Digest, EntryId, Fingerprint, Lane, Name,
+    Scheme, context, limits::COLUMN_BUDGET,
+};
+
+/// What a ledger is, and how far it has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Head {
+    /// The ledger's id, which is that of its genesis.
+    pub ledger: EntryId,
+    /// The scheme that the genesis names.
+    pub scheme: Scheme,
+    /// The operator's key.
+    pub operator: Fingerprint,
+    /// How many entries there are. The genesis is the entry at height 1.
+    pub height: u64,
+    /// How many accounts there are.
+    pub accounts: u32,
+    /// How many assets there are.
+    pub assets: u32,
+    /// The state hash. Each entry extends it by its id and the digests of the columns it wrote, so
+    /// two ledgers with the same hash have the same history and the same state.
+    pub state: Digest,
+}
+
+impl Head {
+    /// How many lanes the assets have opened.
+    pub fn lanes(&self) -> u32 {
+        self.assets.div_ceil(self.scheme.assets_per_lane())
+    }
+
+    /// The assets that `lane` holds.
+    pub fn assets_in(&self, lane: Lane) -> impl Iterator<Item = AssetId> + use<> {
+        self.scheme.assets_in(lane, self.assets).map(AssetId)
+    }
+
+    /// The counter to which the operator's next account or asset is bound.
+    pub(crate) fn membership(&self) -> u64 {
+        u64::from(self.accounts) + u64::from(self.assets)
+    }
+}
+
+/// A member's account. Its keys are large, and are looked up apart by their fingerprints.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Account {
+    /// Its number.
+    pub id: AccountId,
+    /// Its name, which no other account has.
+    pub name: Name,
+    /// The key that spends from it, which owns no other account.
+    pub owner: Fingerprint,
+    /// The keys that can read it, in the order of their rows in a commitment.
+    pub auditors: Vec<Fingerprint>,
+}
+
+/// An asset and its public supply.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Asset {
+    /// Its number.
+    pub id: AssetId,
+    /// Its name, which no other asset has.
+    pub name: Name,
+    /// How its amounts are written.
+    pub decimals: Decimals,
+    /// The account whose key signs changes of the supply.
+    pub issuer: AccountId,
+    /// The sum of all balances.
+    pub supply: Amount,
+}
+
+/// All of a column but its sum: enough for every check that is not a proof.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ColumnHead {
+    /// How many entries have changed the column.
+    pub version: u64,
+    /// How many commitments it has summed since its last checkpoint.
+    pub count: u32,
+    /// The hash of its place, version, count and sum.
+    pub digest: Digest,
+}
+
+impl ColumnHead {
+    /// The head of a column that no entry has written.
+    pub const EMPTY: Self = Self { version: 0, count: 0, digest: Digest([0; 32]) };
+
+    /// Whether the column needs a checkpoint before it can take another cell.
+    pub fn is_full(&self) -> bool {
+        self.count >= COLUMN_BUDGET
+    }
+}
+
+/// One account's holdings in one lane, as a commitment.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Column {
+    /// Its version, count and digest.
+    pub head: ColumnHead,
+    /// The sum of its commitments.
+    pub sum: Commitment,
+}
+
+impl Column {
+    /// The column at `id` with these contents, and their digest.
+    pub fn new(id: ColumnId, version: u64, count: u32, sum: Commitment) -> Self {
+        let digest = context::column_digest(&(id, version, count), &sum.to_bytes());
+        Self { head: ColumnHead { version, count, digest }, sum }
+    }
+
+    /// Whether the contents match the digest, as those of the column at `id`.
+    pub fn is_intact(&self, id: ColumnId) -> bool {
+        let ColumnHead { version, count, digest } = self.head;
+        digest == context::column_digest(&(id, version, count), &self.sum.to_bytes())
+    }
+}
+
+/// All that one entry changes. A store writes the whole of it, with the entry, or nothing.
+///
+/// Each record replaces the one with the same id, or is new.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Effects {
+    /// The entry's id, to be recorded as accepted at `head.height`.
+    pub id: EntryId,
+    /// The head afterwards.
+    pub head: Head,
+    /// Keys that the entry brings. The ledger may have some of them already.
+    pub keys: Vec<PublicKey>,
+    /// A new account, or one whose auditors change.
+    pub accounts: Vec<Account>,
+    /// A new asset, or those whose supply changes.
+    pub assets: Vec<Asset>,
+    /// The columns afterwards.
+    pub columns: Vec<(ColumnId, Column)>,
+}
+
+impl Effects {
+    /// The effects of entry `id` on `before`, if it writes these keys and columns and nothing else.
+    pub(crate) fn new(
+        before: Head,
+        id: EntryId,
+        keys: Vec<PublicKey>,
+        columns: Vec<(ColumnId, Column)>,
+    ) -> Self {
+        let digests: Vec<Digest> = columns.iter().map(|(_, column)| column.head.digest).collect();
+        let state = context::state_digest(&(before.state, id, digests));
+        let head = Head { height: before.height + 1, state, ..before };
+        Self { id, head, keys, accounts: Vec::new(), assets: Vec::new(), columns }
+    }
+}

@@ -1,0 +1,78 @@
+//! A payer's approval of a transaction that another has proposed.
+
+use alloc::vec::Vec;
+use core::slice;
+
+use rand_core::CryptoRng;
+
+use super::{
+    plan::expect_funds,
+    prove::{CellProver, mix},
+};
+use crate::{
+    Content, Entry, Error, Reviewed, View, Wallet,
+    context::Context,
+    directory::{KeyRing, get_sum},
+    entry::wire::Parts,
+    parallel,
+};
+
+impl Wallet<'_> {
+    /// Fills in this wallet's cells of a proposal, and changes nothing else.
+    ///
+    /// The approval covers this account's own net change, which [`Viewer::preview`] shows, and not
+    /// who receives it. It never signs a supply change. It lapses when any of the transaction's
+    /// columns changes, so a [checkpoint](Self::checkpoint) withdraws it.
+    ///
+    /// [`Viewer::preview`]: crate::Viewer::preview
+    pub fn approve(
+        &self,
+        view: &dyn View,
+        proposal: &Reviewed,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        self.head(view)?;
+        let (entry, basis) = (proposal.entry(), proposal.basis(view)?);
+        let (Content::Transaction(transaction), Parts::Transaction(body, mut proofs)) =
+            (entry.content(), entry.parts())
+        else {
+            return Err(Error::NothingToApprove);
+        };
+        if !transaction.waiting_for.contains(&self.account) {
+            return Err(Error::NothingToApprove);
+        }
+        // What cannot be shown is not approved.
+        self.viewer().preview(view, proposal)?;
+
+        let account =
+            &basis.accounts[transaction.accounts.partition_point(|id| *id < self.account)];
+        let keys = &KeyRing::default().load(view, slice::from_ref(account))?.remove(0);
+        let (mut open, mut balances) = (Vec::new(), Vec::new());
+        for (index, cell) in transaction.cells().enumerate() {
+            if cell.account == self.account && proofs.cells[index].authority.is_none() {
+                let column = get_sum(view, account, cell, basis.columns[index])?;
+                let commitment = body.commitments[index].commitment()?;
+                let (held, change) = (self.read(&column)?, self.read(&commitment)?);
+                expect_funds(view, cell, &held, &change)?;
+                balances.push(&held + &change);
+                open.push((index, cell, column, commitment));
+            }
+        }
+
+        let (context, packing) = (Context::new(entry.id()), basis.scheme.packing());
+        let entropy = &mix(self.key.entropy(rng), &balances);
+        let authorities = parallel::try_map(open.len(), |i| {
+            let (_, cell, column, commitment) = &open[i];
+            let transcript = &context.cell(*cell);
+            CellProver { transcript, keys, packing, column, commitment, entropy }.authorise(
+                self.key,
+                &balances[i],
+                None,
+            )
+        })?;
+        for ((index, ..), authority) in open.iter().zip(&authorities) {
+            proofs.cells.0[*index].authority = Some(authority.part());
+        }
+        entry.unproved().with(&proofs)
+    }
+}

@@ -1,0 +1,134 @@
+//! Checkpoints: the owner replaces each column by one fresh commitment to the same balances.
+
+use alloc::vec::Vec;
+use core::{cmp::Reverse, slice};
+
+use pqtadl_zkp_etl::{
+    AccountKeys, Commitment, ConsistencyProof, Entropy, EquivalenceProof, Packing, SecretKey, Value,
+};
+use rand_core::CryptoRng;
+
+use super::prove::mix;
+use crate::{
+    ColumnId, Entry, Error, Lane, ProvenKey, View, Wallet,
+    codec::{Bytes, List},
+    context::Context,
+    directory::{KeyRing, account_keys, get_account, get_column_head, get_sum},
+    entry::wire::{Body, CheckpointBody, CheckpointProofs, CompressionProofs, Unproved},
+    limits::MAX_CHECKPOINT_LANES,
+    operator::auditor_parts,
+    parallel,
+    rules::expect_distinct_keys,
+};
+
+impl Wallet<'_> {
+    /// Compresses this account's columns, which renews their budget and withdraws every approval
+    /// that it has given. On a ledger of more than 256 lanes it takes the 256 fullest.
+    ///
+    /// The public sees who makes a checkpoint, so no other method makes one unasked.
+    pub fn checkpoint(
+        &self,
+        view: &dyn View,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        self.compression(view, None)?.prove(self.key, self.key.entropy(rng))
+    }
+
+    /// A checkpoint that replaces this account's auditors, perhaps by none. It waits for
+    /// [`Operator::approve`](crate::Operator::approve). The old auditors read nothing after it,
+    /// and the new ones read from it on.
+    pub fn change_auditors(
+        &self,
+        view: &dyn View,
+        auditors: &[ProvenKey],
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Entry, Error> {
+        self.compression(view, Some(auditors))?.prove(self.key, self.key.entropy(rng))
+    }
+
+    pub(crate) fn compression<'a>(
+        &self,
+        view: &dyn View,
+        auditors: Option<&'a [ProvenKey]>,
+    ) -> Result<Compression<'a>, Error> {
+        let head = self.head(view)?;
+        if head.lanes() == 0 {
+            return Err(Error::Empty("the ledger has no assets yet, and so no columns"));
+        }
+        if auditors.is_some() && head.lanes() as usize > MAX_CHECKPOINT_LANES {
+            return Err(Error::TooManyLanes(head.lanes()));
+        }
+        let mut columns = Vec::new();
+        for id in (0..head.lanes()).map(|lane| self.column_id(Lane(lane))) {
+            columns.push((id, get_column_head(view, id)?));
+        }
+        columns.sort_by_key(|(_, head)| Reverse(head.count));
+        columns.truncate(MAX_CHECKPOINT_LANES);
+        columns.sort_by_key(|(id, _)| *id);
+
+        let account = get_account(view, self.account)?;
+        let keys = match auditors {
+            None => KeyRing::default().load(view, slice::from_ref(&account))?.remove(0),
+            Some(auditors) => {
+                let fingerprints: Vec<_> = auditors.iter().map(ProvenKey::fingerprint).collect();
+                expect_distinct_keys(account.owner, &fingerprints)?;
+                let auditors = auditors.iter().map(|auditor| auditor.key().clone()).collect();
+                account_keys(self.key.public().clone(), auditors)?
+            }
+        };
+        let sums = columns.iter().map(|(id, head)| get_sum(view, &account, *id, *head));
+        let sums: Vec<_> = sums.collect::<Result<_, _>>()?;
+        let values = sums.iter().map(|sum| self.read(sum)).collect::<Result<_, _>>()?;
+        let body = CheckpointBody {
+            ledger: head.ledger,
+            account: account.id,
+            lanes: columns.iter().map(|(id, _)| id.lane).collect(),
+            versions: columns.iter().map(|(_, head)| head.version).collect(),
+            auditors: auditors.map(auditor_parts).transpose()?,
+            recommitments: List(Vec::new()),
+        };
+        Ok(Compression { body, packing: head.scheme.packing(), keys, sums, values })
+    }
+}
+
+/// A checkpoint before its commitments are made.
+pub(crate) struct Compression<'a> {
+    pub(crate) body: CheckpointBody<'a>,
+    pub(crate) packing: Packing,
+    /// The keys in force afterwards.
+    pub(crate) keys: AccountKeys,
+    pub(crate) sums: Vec<Commitment>,
+    pub(crate) values: Vec<Value>,
+}
+
+impl Compression<'_> {
+    pub(crate) fn prove(self, key: &SecretKey, entropy: Entropy) -> Result<Entry, Error> {
+        let Self { body, packing, keys, sums, values } = self;
+        let entropy = &mix(entropy, &values);
+        let ids: Vec<_> =
+            body.lanes.iter().map(|&lane| ColumnId { account: body.account, lane }).collect();
+        let draft = Context::draft(&(body.ledger, &body.versions));
+        let committed = parallel::try_map(ids.len(), |i| {
+            Ok(Commitment::new(&draft.cell(ids[i]), &keys, &values[i], entropy))
+        })?;
+        let unproved = {
+            let encoded: Vec<_> = committed.iter().map(|(com, _)| com.to_bytes()).collect();
+            let recommitments = encoded.iter().map(|bytes| Bytes(bytes)).collect();
+            Unproved::new(&Body::Checkpoint(CheckpointBody { recommitments, ..body }))
+        };
+        let context = Context::new(unproved.id);
+        let proved = parallel::try_map(ids.len(), |i| {
+            let (transcript, (recommitment, opening)) = (&context.cell(ids[i]), &committed[i]);
+            let consistency =
+                ConsistencyProof::prove(transcript, &keys, packing, recommitment, opening, entropy);
+            let equivalence =
+                EquivalenceProof::prove(transcript, key, &sums[i], recommitment, entropy);
+            Ok((consistency.map_err(Error::Prover)?, equivalence.map_err(Error::Prover)?))
+        })?;
+        let lanes = proved.iter().map(|(consistency, equivalence)| CompressionProofs {
+            consistency: Bytes(consistency.as_bytes()),
+            equivalence: Bytes(equivalence.as_bytes()),
+        });
+        unproved.with(&CheckpointProofs { lanes: lanes.collect(), signature: None })
+    }
+}

@@ -1,0 +1,287 @@
+//! An owner's side of the ledger: it pays, approves, compresses and reads.
+
+mod approve;
+pub(crate) mod checkpoint;
+mod decoys;
+pub(crate) mod plan;
+pub(crate) mod prove;
+mod statement;
+mod viewer;
+
+use alloc::{vec, vec::Vec};
+use core::fmt;
+
+pub use decoys::Decoys;
+use plan::{Plan, Posting, expect_funds, reveal};
+use pqtadl_zkp_etl::{Commitment, Reader, SecretKey, Value};
+use prove::Authorisation;
+use rand_core::CryptoRng;
+pub use statement::{Statement, StatementLine};
+use subtle::{Choice, ConstantTimeEq};
+pub use viewer::Viewer;
+
+use crate::{
+    AccountId, Amount, AssetId, Change, Column, ColumnId, Entry, EntryId, Error, Fingerprint, Head,
+    Lane, Name, SupplyChange, View,
+    directory::{get_account, get_asset, get_column_head, intact_column},
+    limits::{COLUMN_BUDGET, COLUMN_WARNING},
+    rules::{expect_ledger, supply_after},
+};
+
+/// One payment within a transaction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Leg {
+    /// The payer.
+    pub from: AccountId,
+    /// The payee.
+    pub to: AccountId,
+    /// What is paid.
+    pub asset: AssetId,
+    /// How much.
+    pub amount: Amount,
+}
+
+/// A transaction that a wallet has made, and what its owner should know.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Draft {
+    /// The transaction. If it is not [complete](Entry::is_complete), other payers must approve it.
+    pub entry: Entry,
+    /// Reasons for concern, none of which stops it.
+    pub warnings: Vec<Warning>,
+}
+
+/// Something that a wallet's owner should know. It prints as one sentence.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// One of the wallet's columns has used three quarters of its budget.
+    ColumnNearlyFull {
+        /// Its lane.
+        lane: Lane,
+        /// How many commitments it has summed.
+        count: u32,
+    },
+    /// The transaction lists only the lanes that it uses, to stay within the limit on cells.
+    DecoyLanesDropped,
+    /// This account was left out of the decoys, because a column of its own is full.
+    DecoyLeftOut(Name),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ColumnNearlyFull { lane, count } => write!(
+                f,
+                "your column in lane {lane} holds {count} of at most {COLUMN_BUDGET} commitments; \
+                 make a checkpoint before it is full"
+            ),
+            Self::DecoyLanesDropped => write!(
+                f,
+                "the decoy lanes did not fit, so the public can see which lanes this transaction uses"
+            ),
+            Self::DecoyLeftOut(name) => {
+                write!(f, "{name} is not among the decoys, because its column is full")
+            }
+        }
+    }
+}
+
+/// The owner of one account on one ledger. It keeps no state: every balance is decrypted from the
+/// view, which it trusts as it trusts its key.
+///
+/// The crate's front page shows one at work.
+#[derive(Debug, Clone, Copy)]
+pub struct Wallet<'k> {
+    pub(crate) key: &'k SecretKey,
+    ledger: EntryId,
+    account: AccountId,
+}
+
+impl<'k> Wallet<'k> {
+    /// The wallet of the account that `key` owns.
+    pub fn open(view: &dyn View, key: &'k SecretKey) -> Result<Self, Error> {
+        let account = view.account_owned_by(Fingerprint::of(key.public()))?;
+        Ok(Self { key, ledger: view.head()?.ledger, account: account.ok_or(Error::NotAMember)?.id })
+    }
+
+    /// Its account.
+    pub fn account(&self) -> AccountId {
+        self.account
+    }
+
+    /// Its balances and changes.
+    pub fn viewer(&self) -> Viewer<'k> {
+        Viewer::new(self.key, self.account)
+    }
+
+    /// A warning for each of its columns that is nearly full.
+    pub fn warnings(&self, view: &dyn View) -> Result<Vec<Warning>, Error> {
+        self.nearly_full(view, (0..self.head(view)?.lanes()).map(Lane))
+    }
+
+    /// Pays `amount` of `asset`. Paying oneself needs no funds and changes nothing.
+    pub fn pay(
+        &self,
+        view: &dyn View,
+        to: AccountId,
+        asset: AssetId,
+        amount: Amount,
+        decoys: &Decoys,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Draft, Error> {
+        self.propose(view, &[Leg { from: self.account, to, asset, amount }], decoys, rng)
+    }
+
+    /// One atomic transaction of all the `legs`, netted for each account and asset.
+    ///
+    /// This wallet's own net payments are authorised at once. Every other account that gives
+    /// something, net, must [approve](Self::approve). The unfinished entry shows who they are, so
+    /// it is for the counterparties only.
+    pub fn propose(
+        &self,
+        view: &dyn View,
+        legs: &[Leg],
+        decoys: &Decoys,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Draft, Error> {
+        let postings = legs.iter().flat_map(|leg| {
+            let amount = i128::from(leg.amount.0);
+            [Posting::new(leg.from, leg.asset, -amount), Posting::new(leg.to, leg.asset, amount)]
+        });
+        self.transact(view, &postings.collect::<Vec<_>>(), Vec::new(), decoys, rng)
+    }
+
+    /// As the asset's issuer, raises its public supply and credits `to`.
+    pub fn issue(
+        &self,
+        view: &dyn View,
+        to: AccountId,
+        asset: AssetId,
+        amount: Amount,
+        decoys: &Decoys,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Draft, Error> {
+        let supply = SupplyChange { asset, change: Change(amount.0.into()) };
+        self.change_supply(view, to, supply, decoys, rng)
+    }
+
+    /// As the asset's issuer, lowers its public supply out of this wallet's own balance.
+    pub fn redeem(
+        &self,
+        view: &dyn View,
+        asset: AssetId,
+        amount: Amount,
+        decoys: &Decoys,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Draft, Error> {
+        let supply = SupplyChange { asset, change: Change(-i128::from(amount.0)) };
+        self.change_supply(view, self.account, supply, decoys, rng)
+    }
+
+    fn change_supply(
+        &self,
+        view: &dyn View,
+        holder: AccountId,
+        supply: SupplyChange,
+        decoys: &Decoys,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Draft, Error> {
+        let asset = get_asset(view, supply.asset)?;
+        if asset.issuer != self.account {
+            let issuer = get_account(view, asset.issuer)?.name;
+            return Err(Error::NotTheIssuer { asset: asset.name, issuer });
+        }
+        if supply.change.0 == 0 {
+            return Err(Error::Empty("the amount to issue or redeem is zero"));
+        }
+        supply_after(&asset, supply.change)?;
+        let posting = Posting::new(holder, asset.id, supply.change.0);
+        self.transact(view, &[posting], vec![supply], decoys, rng)
+    }
+
+    fn transact(
+        &self,
+        view: &dyn View,
+        postings: &[Posting],
+        supply: Vec<SupplyChange>,
+        decoys: &Decoys,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<Draft, Error> {
+        self.head(view)?;
+        let issuer = (!supply.is_empty()).then_some(self.account);
+        let plan = Plan::new_vartime(view, postings, supply, decoys)?;
+        let authorisations = self.authorise(view, &plan)?;
+        let entropy = self.key.entropy(rng);
+        let entry = prove::transaction(view, &plan, &authorisations, self.key, issuer, entropy)?;
+        let mut warnings = plan.warnings;
+        warnings.extend(self.nearly_full(view, plan.terms.lanes.iter().copied())?);
+        Ok(Draft { entry, warnings })
+    }
+
+    /// Decides, without a branch on which cells are its own, how each gets its authority.
+    ///
+    /// A column that moved since the plan was made is found stale before anything is proved on it.
+    pub(crate) fn authorise(
+        &self,
+        view: &dyn View,
+        plan: &Plan,
+    ) -> Result<Vec<Option<Authorisation>>, Error> {
+        let is_own = |cell: &ColumnId| -> Choice { cell.account.0.ct_eq(&self.account.0) };
+        let mut balances = Vec::new();
+        for &lane in &*plan.terms.lanes {
+            let held = self.read(&self.column(view, lane)?.sum)?;
+            let cells = plan.cells.iter().zip(&plan.values).filter(|(cell, _)| cell.lane == lane);
+            let change = cells
+                .fold(Value::zero(), |own, (cell, value)| Value::select(&own, value, is_own(cell)));
+            expect_funds(view, self.column_id(lane), &held, &change)?;
+            balances.push(&held + &change);
+        }
+        let cells = plan.cells.iter().zip(&plan.values).zip(balances.iter().cycle());
+        let authorisations = cells.map(|((cell, value), balance)| {
+            let (pays, own) = (value.any_negative(), is_own(cell));
+            let as_owner = pays & own;
+            let waits = reveal(pays & !own, "a proposal shows which other payers must approve it");
+            let recommitted = Value::select(value, balance, as_owner);
+            (!waits).then_some(Authorisation { as_owner, recommitted })
+        });
+        Ok(authorisations.collect())
+    }
+
+    /// The head of this wallet's ledger.
+    pub(crate) fn head(&self, view: &dyn View) -> Result<Head, Error> {
+        let head = view.head()?;
+        expect_ledger(&head, self.ledger)?;
+        Ok(head)
+    }
+
+    pub(crate) fn column_id(&self, lane: Lane) -> ColumnId {
+        ColumnId { account: self.account, lane }
+    }
+
+    /// One of its columns, for the owner's rows alone.
+    fn column(&self, view: &dyn View, lane: Lane) -> Result<Column, Error> {
+        let id = self.column_id(lane);
+        intact_column(view.column(id)?, id, 0)
+    }
+
+    /// Extract, on a commitment to this account that has been verified.
+    pub(crate) fn read(&self, commitment: &Commitment) -> Result<Value, Error> {
+        self.key.extract(commitment, Reader::Owner).map_err(Error::Prover)
+    }
+
+    fn nearly_full(
+        &self,
+        view: &dyn View,
+        lanes: impl Iterator<Item = Lane>,
+    ) -> Result<Vec<Warning>, Error> {
+        let mut warnings = Vec::new();
+        for lane in lanes {
+            let count = get_column_head(view, self.column_id(lane))?.count;
+            if count >= COLUMN_WARNING {
+                warnings.push(Warning::ColumnNearlyFull { lane, count });
+            }
+        }
+        Ok(warnings)
+    }
+}

@@ -1,0 +1,94 @@
+//! An account's statement: each change, with the balance after it.
+
+use alloc::{collections::BTreeMap, vec::Vec};
+
+use crate::{
+    Amount, AssetId, Change, ColumnId, Content, Entry, EntryId, Error, History, Viewer,
+    directory::get_account,
+};
+
+/// One asset's change in one entry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StatementLine {
+    /// The entry's height.
+    pub height: u64,
+    /// The entry's id.
+    pub id: EntryId,
+    /// The asset.
+    pub asset: AssetId,
+    /// What the account gained. It is zero for a balance brought forward.
+    pub change: Change,
+    /// The balance afterwards.
+    pub balance: Amount,
+    /// Whether this is a balance that an auditor found at the checkpoint which began its term.
+    pub brought_forward: bool,
+}
+
+/// Turns a ledger's entries into an account's statement, one entry at a time.
+///
+/// Feed it every entry that writes one of the account's columns, in order. It ignores others.
+#[derive(Debug)]
+pub struct Statement<'k> {
+    viewer: Viewer<'k>,
+    balances: BTreeMap<AssetId, Amount>,
+    has_read: bool,
+}
+
+impl<'k> Statement<'k> {
+    pub(super) fn new(viewer: Viewer<'k>) -> Self {
+        Self { viewer, balances: BTreeMap::new(), has_read: false }
+    }
+
+    /// The lines that the next `entry` adds. Outside an auditor's term there are none.
+    pub fn read(
+        &mut self,
+        history: &dyn History,
+        entry: &Entry,
+    ) -> Result<Vec<StatementLine>, Error> {
+        let (viewer, content) = (self.viewer, entry.content());
+        if !content.columns().iter().any(|(column, _)| column.account == viewer.account) {
+            return Ok(Vec::new());
+        }
+        let (height, account) = viewer.accepted(history, entry)?;
+        let Some(reader) = account.and_then(|account| viewer.reader(&account)) else {
+            return Ok(Vec::new());
+        };
+        self.has_read = true;
+        let brought_forward = matches!(content, Content::Checkpoint(_));
+        if brought_forward {
+            let before = history.account_at(viewer.account, height - 1)?;
+            if before.and_then(|account| viewer.reader(&account)).is_some() {
+                return Ok(Vec::new());
+            }
+            // A term begins, with a checkpoint of every lane.
+            self.balances.clear();
+        }
+        let head = history.head()?;
+        let lines = viewer.amounts_in(&head, entry, reader)?.into_iter().map(|(asset, amount)| {
+            let column = ColumnId { account: viewer.account, lane: head.scheme.lane_of(asset) };
+            let held = self.balances.entry(asset).or_default();
+            *held = held.checked_add(amount).ok_or(Error::ImpossibleValue(column))?;
+            let change = if brought_forward { Change(0) } else { amount };
+            Ok(StatementLine {
+                height,
+                id: entry.id(),
+                asset,
+                change,
+                balance: *held,
+                brought_forward,
+            })
+        });
+        lines.collect()
+    }
+
+    /// Ends the statement. It refuses a key that could read none of the entries and cannot read
+    /// the account now, whose empty statement would mislead.
+    pub fn finish(self, history: &dyn History) -> Result<(), Error> {
+        let account = get_account(history, self.viewer.account)?;
+        if !self.has_read && self.viewer.reader(&account).is_none() {
+            return Err(Error::NotAReader(account.name));
+        }
+        Ok(())
+    }
+}
