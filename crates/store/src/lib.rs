@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+mod database;
+mod error;
+mod export;
+mod founding;
+mod key;
+mod record;
+mod snapshot;
+mod source;
+mod store;
+mod verify;
+
+pub use error::{Error, Part, StreamFault};
+pub use export::ExportReader;
+pub use key::{Key, ParseKeyError};
+pub use record::{Kind, Summary};
+pub use snapshot::Snapshot;
+pub use source::{KeyCache, Source};
+pub use store::Store;

@@ -1,0 +1,55 @@
+//! The few reads from which every view of a ledger is built.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pqtadl_ledger::{EntryId, Fingerprint, PublicKey};
+
+use crate::{Error, Key};
+
+/// A stored ledger that can be read: a [`Store`](crate::Store), or a node that serves one.
+///
+/// Records are never changed, only followed by later versions. So the answer for a given height is
+/// always the same, no read needs a session or a lock, and a [`Snapshot`](crate::Snapshot) is just
+/// a height.
+pub trait Source: Send + Sync {
+    /// How many entries there are now.
+    fn height(&self) -> Result<u64, Error>;
+
+    /// The records as they stood just after the entry at `height`, one for each key, in order.
+    /// A height that the ledger has not reached is an error.
+    fn read(&self, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, Error>;
+
+    /// Up to two ids of entries that start with these lower-case hexadecimal digits.
+    fn find(&self, prefix: &str) -> Result<Vec<EntryId>, Error>;
+
+    /// The bytes of the entry at `height`.
+    fn entry(&self, height: u64) -> Result<Vec<u8>, Error>;
+
+    /// Where snapshots of this source keep the public keys that they have parsed.
+    fn key_cache(&self) -> &KeyCache;
+}
+
+/// The public keys read most recently, so that proving and then verifying reads each once.
+#[derive(Debug, Default)]
+pub struct KeyCache(Mutex<VecDeque<(Fingerprint, PublicKey)>>);
+
+impl KeyCache {
+    /// About 18 MB.
+    const CAPACITY: usize = 64;
+
+    pub(crate) fn get(&self, fingerprint: Fingerprint) -> Option<PublicKey> {
+        lock(&self.0).iter().find(|(held, _)| *held == fingerprint).map(|(_, key)| key.clone())
+    }
+
+    pub(crate) fn insert(&self, fingerprint: Fingerprint, key: PublicKey) {
+        let mut keys = lock(&self.0);
+        keys.truncate(Self::CAPACITY - 1);
+        keys.push_front((fingerprint, key));
+    }
+}
+
+/// Locks something that a panic cannot leave half changed.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,216 @@
+//! A ledger in a folder, and how entries are added to it.
+
+use std::io::Read;
+use std::path::Path;
+
+use pqtadl_ledger::{Digest, Effects, Entry, EntryId, Head, Receipt, Verified, View};
+
+use crate::database::{Database, Writing};
+use crate::founding::Founding;
+use crate::record::{checksum_of, written_by};
+use crate::{Error, ExportReader, Key, KeyCache, Part, Snapshot, Source, StreamFault, verify};
+
+/// A ledger in a folder. Any number of threads and processes may have it open, and write to it.
+///
+/// The crate's front page shows one at work.
+#[derive(Debug)]
+pub struct Store {
+    database: Database,
+}
+
+impl Store {
+    /// Makes a ledger of just `genesis` in `folder`, which is made if it is missing.
+    pub fn create(folder: &Path, genesis: &Entry) -> Result<Self, Error> {
+        let founding = Founding::begin(folder)?;
+        put_genesis(founding.database(), genesis)?;
+        founding.finish()?;
+        Self::open(folder)
+    }
+
+    /// Opens the ledger in `folder`. It makes nothing, and a read-only folder can still be read.
+    pub fn open(folder: &Path) -> Result<Self, Error> {
+        Ok(Self { database: Database::open(folder)? })
+    }
+
+    /// Verifies a stream from [`Snapshot::export`] into a new ledger, one entry at a time.
+    ///
+    /// The ledger appears only once all of it has been verified. `progress` is given the entries
+    /// done and their total.
+    pub fn import(
+        folder: &Path,
+        stream: impl Read,
+        mut progress: impl FnMut(u64, u64),
+    ) -> Result<Self, Error> {
+        let reader = ExportReader::new(stream)?;
+        let (total, state) = (reader.height(), reader.state());
+        let founding = Founding::begin(folder)?;
+        let database = founding.database();
+        for (height, entry) in (1..).zip(reader) {
+            let entry = entry?;
+            let added = match height {
+                1 => put_genesis(database, &entry),
+                _ => put_next(database, &entry),
+            };
+            let blame = |cause| Error::Stream { height, fault: StreamFault::Refused(cause) };
+            added.map_err(|error| error.or_blame(blame))?;
+            progress(height, total);
+        }
+        if Snapshot::latest(database)?.head().state != state {
+            return Err(Error::Stream { height: total, fault: StreamFault::WrongState });
+        }
+        founding.finish()?;
+        Self::open(folder)
+    }
+
+    /// The folder, as it was named.
+    pub fn folder(&self) -> &Path {
+        self.database.folder()
+    }
+
+    /// The ledger as it stands now.
+    pub fn snapshot(&self) -> Result<Snapshot<'_>, Error> {
+        Snapshot::latest(self)
+    }
+
+    /// Verifies an entry and appends it. When this returns, the entry and all its effects are on
+    /// the disk.
+    ///
+    /// The proofs are verified before the write lock is taken, and the cheap rules again under it.
+    /// An entry that is in the ledger already changes nothing, and gets the same receipt as before.
+    pub fn submit(&self, entry: &Entry) -> Result<Receipt, Error> {
+        let verified = match pqtadl_ledger::verify(&self.snapshot()?, entry) {
+            Err(pqtadl_ledger::Error::Accepted { id, height }) => {
+                return Ok(Receipt { id, height });
+            }
+            verdict => verdict?,
+        };
+        let checksum = checksum_of(entry.as_bytes());
+        let writer = self.database.begin(Writing::Durably)?;
+        if writer.marker()?.is_some() {
+            return Err(Error::Replica(self.folder().into()));
+        }
+        let receipt = append(&writer, &verified, checksum, entry.as_bytes())?;
+        writer.commit()?;
+        Ok(receipt)
+    }
+
+    /// For a consensus node: appends a block of entries and sets the node's `marker`, all in one
+    /// durable transaction or not at all.
+    ///
+    /// Entries that are in the ledger already are passed over, so applying a block twice is
+    /// harmless. A ledger with a marker refuses [`submit`](Self::submit).
+    pub fn apply_block<'a>(
+        &self,
+        block: impl IntoIterator<Item = &'a Verified>,
+        marker: &[u8],
+    ) -> Result<Vec<Receipt>, Error> {
+        let writer = self.database.begin(Writing::Durably)?;
+        let receipts = block.into_iter().map(|verified| {
+            let bytes = verified.entry().as_bytes();
+            append(&writer, verified, checksum_of(bytes), bytes)
+        });
+        let receipts = receipts.collect::<Result<_, _>>()?;
+        writer.put_marker(marker)?;
+        writer.commit()?;
+        Ok(receipts)
+    }
+
+    /// What the rules would say of each entry of a block, with those that they refuse left out of
+    /// the state for the rest. It writes nothing.
+    pub fn try_block<'a>(
+        &self,
+        block: impl IntoIterator<Item = &'a Verified>,
+    ) -> Result<Vec<Result<Receipt, pqtadl_ledger::Error>>, Error> {
+        let writer = self.database.begin(Writing::OnTrial)?;
+        // No rule reads an entry's stored bytes, so one byte stands in for them.
+        let verdicts = block.into_iter().map(|verified| {
+            match append(&writer, verified, Digest([0; 32]), &[0]) {
+                Err(Error::Rules(refusal)) => Ok(Err(refusal)),
+                outcome => outcome.map(Ok),
+            }
+        });
+        verdicts.collect()
+    }
+
+    /// The marker of the last [`apply_block`](Self::apply_block), if there has been one.
+    pub fn marker(&self) -> Result<Option<Vec<u8>>, Error> {
+        self.database.marker()
+    }
+
+    /// Does what [`Snapshot::verify`] does, and also refuses any stored record that no entry wrote.
+    pub fn verify(&self, progress: impl FnMut(u64, u64)) -> Result<Head, Error> {
+        let snapshot = self.snapshot()?;
+        let written_at = |height, key: &Key| {
+            let record = self.database.record(height, key)?;
+            Ok(record.filter(|(written, _)| *written == height).map(|(_, value)| value))
+        };
+        let expected = verify::replay(&snapshot, written_at, progress)?;
+        if self.database.count_records(snapshot.head().height)? != expected {
+            return Err(Error::Damaged(Part::Database));
+        }
+        Ok(snapshot.head())
+    }
+}
+
+fn put_genesis(database: &Database, genesis: &Entry) -> Result<(), Error> {
+    let bytes = genesis.as_bytes();
+    put(database, genesis, &verify::effects(None, genesis)?, checksum_of(bytes), bytes)
+}
+
+/// Verifies and appends an entry where nobody else can write.
+fn put_next(database: &Database, entry: &Entry) -> Result<(), Error> {
+    let effects = verify::effects(Some(&Snapshot::latest(database)?), entry)?;
+    put(database, entry, &effects, checksum_of(entry.as_bytes()), entry.as_bytes())
+}
+
+/// Checks the cheap rules again, under the write lock, and adds the entry.
+fn append(
+    writer: &Database,
+    verified: &Verified,
+    checksum: Digest,
+    bytes: &[u8],
+) -> Result<Receipt, Error> {
+    let (snapshot, id) = (Snapshot::latest(writer)?, verified.entry().id());
+    if let Some(height) = snapshot.height_of(id)? {
+        return Ok(Receipt { id, height });
+    }
+    let effects = verified.effects(&snapshot)?;
+    put(writer, verified.entry(), &effects, checksum, bytes)?;
+    Ok(Receipt { id, height: effects.head.height })
+}
+
+fn put(
+    database: &Database,
+    entry: &Entry,
+    effects: &Effects,
+    checksum: Digest,
+    bytes: &[u8],
+) -> Result<(), Error> {
+    let height = effects.head.height;
+    for (key, value) in written_by(entry, checksum, effects) {
+        database.put_record(height, &key, &value)?;
+    }
+    database.put_entry(height, bytes)
+}
+
+impl Source for Store {
+    fn height(&self) -> Result<u64, Error> {
+        self.database.height()
+    }
+
+    fn read(&self, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, Error> {
+        self.database.read(height, keys)
+    }
+
+    fn find(&self, prefix: &str) -> Result<Vec<EntryId>, Error> {
+        self.database.find(prefix)
+    }
+
+    fn entry(&self, height: u64) -> Result<Vec<u8>, Error> {
+        self.database.entry(height)
+    }
+
+    fn key_cache(&self) -> &KeyCache {
+        self.database.key_cache()
+    }
+}
