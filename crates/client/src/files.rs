@@ -114,7 +114,7 @@ impl Draft {
     }
 
     /// Starts a new file that only its owner can read, from its first byte.
-    pub(crate) fn private(path: &Path) -> Result<Self, Error> {
+    pub fn private(path: &Path) -> Result<Self, Error> {
         Self::with_mode(path, Existing::Keep, 0o600)
     }
 

@@ -1,25 +1,20 @@
-//! The bytes of key files. Both kinds are a magic, a version, the suite, a body and a checksum.
+//! The bytes of a secret key file: a magic, a version, the suite, the seed and a checksum.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use pqtadl_zkp_etl::{KeyProof, PublicKey, SUITE, SecretKey};
+use pqtadl_ledger::{ProvenKey, SUITE, SecretKey};
 use rand_core::CryptoRng;
-use zeroize::{Zeroize, Zeroizing};
+use zeroize::Zeroizing;
 
 use super::passphrase::{Passphrase, Sealed};
 
-type Magic = [u8; 8];
-const SECRET: Magic = *b"PQTADLSK";
-const PUBLIC: Magic = *b"PQTADLPK";
+const MAGIC: [u8; 8] = *b"PQTADLSK";
 const VERSION: u16 = 1;
 
-/// The first byte of a secret key's body.
+/// The byte before the seed, which says how it is held.
 const PLAIN: u8 = 0;
 const SEALED: u8 = 1;
-
-/// No key file is larger.
-pub(super) const MAX_BYTES: u64 = 1 << 20;
 
 /// What is wrong with a key file. Each message reads on from the file's name.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -35,15 +30,8 @@ pub enum FormatError {
     #[error("is a secret key, which should never leave its owner; give the .pub file")]
     SecretForPublic,
     /// It is of a format or a suite that this release does not know.
-    #[error(
-        "has format {version} and suite {suite}, and this release reads format {VERSION} and suite {SUITE}; upgrade pqtadl"
-    )]
-    Unsupported {
-        /// The file's format.
-        version: u16,
-        /// The file's suite.
-        suite: u16,
-    },
+    #[error("is in a format that this release does not read; upgrade pqtadl")]
+    Unsupported,
     /// It was cut short or changed.
     #[error("is damaged or cut short; restore it from a copy")]
     Damaged,
@@ -84,18 +72,13 @@ impl SecretKeyFile {
     ) -> Self {
         Self(match passphrase {
             None => Seed::Plain(Zeroizing::new(*key.seed())),
-            Some(passphrase) => {
-                Seed::Sealed(Sealed::new(&header(SECRET), key.seed(), passphrase, rng))
-            }
+            Some(passphrase) => Seed::Sealed(Sealed::new(&header(), key.seed(), passphrase, rng)),
         })
     }
 
     /// Parses a file. This is quick: nothing is decrypted yet.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        if bytes.starts_with(&PUBLIC) {
-            return Err(FormatError::PublicForSecret);
-        }
-        Ok(Self(match unwrap(SECRET, bytes)? {
+        Ok(Self(match unwrap(bytes)? {
             [PLAIN, seed @ ..] => {
                 Seed::Plain(Zeroizing::new(seed.try_into().map_err(|_| FormatError::Damaged)?))
             }
@@ -107,8 +90,8 @@ impl SecretKeyFile {
     /// The file's bytes.
     pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
         Zeroizing::new(match &self.0 {
-            Seed::Plain(seed) => wrap(SECRET, [&[PLAIN], &seed[..]]),
-            Seed::Sealed(sealed) => wrap(SECRET, [&[SEALED], &sealed.to_bytes()]),
+            Seed::Plain(seed) => wrap(PLAIN, &seed[..]),
+            Seed::Sealed(sealed) => wrap(SEALED, &sealed.to_bytes()),
         })
     }
 
@@ -121,7 +104,7 @@ impl SecretKeyFile {
             Seed::Plain(seed) => Ok(SecretKey::from_seed(seed)),
             Seed::Sealed(sealed) => {
                 let passphrase = passphrase().ok_or(FormatError::PassphraseNeeded)?;
-                Ok(SecretKey::from_seed(&*sealed.open(&header(SECRET), &passphrase)?))
+                Ok(SecretKey::from_seed(&*sealed.open(&header(), &passphrase)?))
             }
         }
     }
@@ -133,61 +116,49 @@ impl fmt::Debug for SecretKeyFile {
     }
 }
 
-/// The content of a `.pub` file.
-#[derive(Debug, Clone)]
-pub struct PublicKeyFile {
-    pub(super) key: PublicKey,
-    pub(super) proof: KeyProof,
+/// Parses the content of a `.pub` file, and verifies its proof.
+pub(super) fn public_key(bytes: &[u8]) -> Result<ProvenKey, FormatError> {
+    use pqtadl_ledger::{Error, FormatError as Layout};
+
+    if bytes.starts_with(&MAGIC) {
+        return Err(FormatError::SecretForPublic);
+    }
+    ProvenKey::from_bytes(bytes).map_err(|error| match error {
+        Error::Format(Layout::Version { .. } | Layout::Suite { .. }) => FormatError::Unsupported,
+        Error::Proof { .. } => FormatError::Unproven,
+        _ if ProvenKey::recognises(bytes) => FormatError::Damaged,
+        _ => FormatError::NotAKey,
+    })
 }
 
-impl PublicKeyFile {
-    /// Parses a file and verifies its proof.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        if bytes.starts_with(&SECRET) {
-            return Err(FormatError::SecretForPublic);
-        }
-        let body = unwrap(PUBLIC, bytes)?;
-        let (key, proof) = body.split_at_checked(PublicKey::BYTES).ok_or(FormatError::Damaged)?;
-        let key = PublicKey::from_bytes(key).map_err(|_| FormatError::Damaged)?;
-        let proof = KeyProof::from_bytes(proof.to_vec());
-        proof.verify(&key).map_err(|_| FormatError::Unproven)?;
-        Ok(Self { key, proof })
-    }
-
-    /// The file's bytes.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        wrap(PUBLIC, [&self.key.to_bytes(), self.proof.as_bytes()])
-    }
-}
-
-fn header(magic: Magic) -> Vec<u8> {
-    [&magic[..], &VERSION.to_le_bytes(), &SUITE.to_le_bytes()].concat()
+fn header() -> Vec<u8> {
+    [&MAGIC[..], &VERSION.to_le_bytes(), &SUITE.to_le_bytes()].concat()
 }
 
 /// Tells a damaged file from a wrong passphrase, and a damaged seed from another key.
 fn checksum(parts: &[&[u8]]) -> blake3::Hash {
-    let mut hasher = blake3::Hasher::new_derive_key("pqtadl 1 key file checksum");
+    let mut hasher = Zeroizing::new(blake3::Hasher::new_derive_key("pqtadl 1 key file checksum"));
     for part in parts {
         hasher.update(part);
     }
-    let checksum = hasher.finalize();
-    hasher.zeroize();
-    checksum
+    hasher.finalize()
 }
 
-fn wrap(magic: Magic, [first, second]: [&[u8]; 2]) -> Vec<u8> {
-    let header = header(magic);
-    [&header, first, second, checksum(&[&header, first, second]).as_bytes()].concat()
+fn wrap(protection: u8, seed: &[u8]) -> Vec<u8> {
+    let parts = [&header(), &[protection][..], seed];
+    [parts[0], parts[1], parts[2], checksum(&parts).as_bytes()].concat()
 }
 
-fn unwrap(magic: Magic, bytes: &[u8]) -> Result<&[u8], FormatError> {
-    let rest = bytes.strip_prefix(&magic).ok_or(FormatError::NotAKey)?;
-    let (&[v0, v1, s0, s1], rest) = rest.split_first_chunk().ok_or(FormatError::Damaged)?;
-    let (version, suite) = (u16::from_le_bytes([v0, v1]), u16::from_le_bytes([s0, s1]));
-    if (version, suite) != (VERSION, SUITE) {
-        return Err(FormatError::Unsupported { version, suite });
-    }
+fn unwrap(bytes: &[u8]) -> Result<&[u8], FormatError> {
+    let header = header();
+    let rest = match bytes.strip_prefix(&header[..]) {
+        Some(rest) => rest,
+        None if ProvenKey::recognises(bytes) => return Err(FormatError::PublicForSecret),
+        None if !bytes.starts_with(&MAGIC) => return Err(FormatError::NotAKey),
+        None if bytes.len() < header.len() => return Err(FormatError::Damaged),
+        None => return Err(FormatError::Unsupported),
+    };
     let (body, stored) = rest.split_last_chunk::<32>().ok_or(FormatError::Damaged)?;
     // `blake3::Hash` compares in constant time.
-    (checksum(&[&header(magic), body]) == *stored).then_some(body).ok_or(FormatError::Damaged)
+    (checksum(&[&header, body]) == *stored).then_some(body).ok_or(FormatError::Damaged)
 }

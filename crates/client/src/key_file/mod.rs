@@ -7,7 +7,7 @@
 //! let folder = tempfile::tempdir()?;
 //! let pair = key_file::generate(&folder.path().join("alder"), None)?;
 //! let key = key_file::read_secret(&pair.secret_path, || None::<Passphrase>)?;
-//! assert_eq!(key.public().fingerprint(), pair.fingerprint);
+//! assert_eq!(key.public().fingerprint(), pair.fingerprint.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -17,11 +17,12 @@ mod passphrase;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pqtadl_zkp_etl::{KeyProof, PublicKey, SecretKey};
+use pqtadl_ledger::limits::MAX_KEY_BYTES;
+use pqtadl_ledger::{Fingerprint, ProvenKey, SecretKey};
 use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
-pub use self::format::{FormatError, PublicKeyFile, SecretKeyFile};
+pub use self::format::{FormatError, SecretKeyFile};
 pub use self::passphrase::Passphrase;
 use crate::files::{self, Draft, Existing};
 use crate::system_rng;
@@ -45,8 +46,8 @@ pub enum Error {
     #[error("the passphrase is empty; give one, or make the key without a passphrase")]
     EmptyPassphrase,
     /// The key's proof could not be made.
-    #[error("the new key's proof could not be made ({0}); try again")]
-    Proof(pqtadl_zkp_etl::Error),
+    #[error(transparent)]
+    Proof(pqtadl_ledger::Error),
 }
 
 /// The two files of a new key.
@@ -58,7 +59,7 @@ pub struct KeyPair {
     /// The public key's file.
     pub public_path: PathBuf,
     /// The public key's hash.
-    pub fingerprint: [u8; 32],
+    pub fingerprint: Fingerprint,
 }
 
 /// Makes a key and writes `stem.key` (mode 0600) and `stem.pub`. Neither may exist.
@@ -87,11 +88,11 @@ pub fn write(
     let secret = Draft::private(&secret_path)?;
     let public = Draft::new(&public_path, Existing::Keep)?;
 
-    let proof = KeyProof::prove(key, &key.entropy(rng)).map_err(Error::Proof)?;
+    let proven = ProvenKey::new(key, rng).map_err(Error::Proof)?;
     // The secret comes first, so that no crash leaves a public key that nobody can spend from.
     secret.finish_with(&SecretKeyFile::new(key, passphrase, rng).to_bytes())?;
-    public.finish_with(&PublicKeyFile { key: key.public().clone(), proof }.to_bytes())?;
-    Ok(KeyPair { secret_path, public_path, fingerprint: key.public().fingerprint() })
+    public.finish_with(&proven.to_bytes())?;
+    Ok(KeyPair { secret_path, public_path, fingerprint: proven.fingerprint() })
 }
 
 /// Reads a secret key. `passphrase` is called only if the file is encrypted.
@@ -103,12 +104,12 @@ pub fn read_secret(
 }
 
 /// Reads a public key, and checks its proof.
-pub fn read_public(path: &Path) -> Result<(PublicKey, KeyProof), Error> {
-    read(path, PublicKeyFile::from_bytes).map(|file| (file.key, file.proof))
+pub fn read_public(path: &Path) -> Result<ProvenKey, Error> {
+    read(path, format::public_key)
 }
 
 fn read<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T, FormatError>) -> Result<T, Error> {
-    let bytes = Zeroizing::new(files::read(path, format::MAX_BYTES)?);
+    let bytes = Zeroizing::new(files::read(path, MAX_KEY_BYTES as u64)?);
     parse(&bytes).map_err(|problem| Error::Content { path: path.into(), problem })
 }
 

@@ -1,0 +1,115 @@
+//! Why a bank's request failed.
+
+use std::path::PathBuf;
+
+use pqtadl_ledger::{EntryId, Name, ViewError};
+
+use crate::{Rejection, payment_file};
+
+type Cause = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why a request failed. Each prints as one sentence that says what to do.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The ledger's rules, or the wallet, refuse.
+    #[error(transparent)]
+    Rules(pqtadl_ledger::Error),
+    /// The ledger could not be opened, read or written.
+    #[error(transparent)]
+    Store(pqtadl_store::Error),
+    /// A submission was turned away.
+    #[error(transparent)]
+    Rejected(Rejection),
+    /// A payment file is refused.
+    #[error(transparent)]
+    PaymentFile(#[from] payment_file::Error),
+    /// A new ledger was asked for at a URL.
+    #[error("a new ledger is made in a folder, not at a URL; name a folder with --ledger")]
+    NeedsFolder,
+    /// An entry was submitted, and no verdict came.
+    #[error(
+        "entry {id:.16} was submitted, but whether it will land is not known ({cause}); \
+         run the same command again when the ledger answers, and nothing will be done twice"
+    )]
+    Unanswered {
+        /// The entry.
+        id: EntryId,
+        /// What happened instead.
+        #[source]
+        cause: Cause,
+    },
+    /// Others' entries made this one stale every time.
+    #[error(
+        "other entries made this one stale {attempts} times in a row, so nothing was done; try again when the ledger is quieter"
+    )]
+    Contended {
+        /// How often it was made.
+        attempts: u32,
+    },
+    /// The wallet's journal could not be used, so nothing was submitted.
+    #[error(
+        "cannot keep the wallet's journal in {} ({cause}); make it writable, or name another \
+         folder with PQTADL_JOURNAL and move any journal there", folder.display()
+    )]
+    Journal {
+        /// Its folder.
+        folder: PathBuf,
+        /// What failed.
+        #[source]
+        cause: Cause,
+    },
+    /// A payment is another account's to make.
+    #[error(
+        "this is paid by {payer}, but the key is {owner}'s; leave it to {payer}, or use `pqtadl propose`"
+    )]
+    AnotherPayer {
+        /// Whose payment it is.
+        payer: Name,
+        /// Whose key was given.
+        owner: Name,
+    },
+    /// A row of a batch cannot be paid. Nothing was paid.
+    #[error("line {line}: {cause}")]
+    Row {
+        /// Its line.
+        line: u64,
+        /// Why not.
+        #[source]
+        cause: Box<Error>,
+    },
+    /// A batch stopped partway. Run again, it goes on from there.
+    #[error(
+        "the batch stopped at line {line}, with {paid} of its rows paid by this run, and will go on from there if run again: {cause}"
+    )]
+    BatchStopped {
+        /// The line of the first row that is not known to be paid.
+        line: u64,
+        /// How many rows this run paid.
+        paid: u64,
+        /// Why it stopped.
+        #[source]
+        cause: Box<Error>,
+    },
+}
+
+impl From<pqtadl_store::Error> for Error {
+    fn from(error: pqtadl_store::Error) -> Self {
+        match error {
+            pqtadl_store::Error::Rules(refusal) => Self::Rules(refusal),
+            failure => Self::Store(failure),
+        }
+    }
+}
+
+impl From<pqtadl_ledger::Error> for Error {
+    fn from(error: pqtadl_ledger::Error) -> Self {
+        pqtadl_store::Error::from(error).into()
+    }
+}
+
+impl From<ViewError> for Error {
+    fn from(error: ViewError) -> Self {
+        pqtadl_store::Error::from(error).into()
+    }
+}

@@ -1,0 +1,135 @@
+//! The rule that keeps a payment from landing twice.
+//!
+//! A transaction's id is in the journal before it is submitted. A payment is proved again only if,
+//! in one snapshot, its last transaction has lapsed and none of its ids is in the ledger. Until then
+//! the same bytes are submitted again.
+//!
+//! A second guard stands behind that one. Every transaction for a payment names the versions of its
+//! parties' columns, on a snapshot in which no earlier one had landed, so whichever lands first
+//! makes all the others stale.
+
+use pqtadl_ledger::{Draft, Receipt, Standing, View, standing};
+use pqtadl_store::Snapshot;
+use rand_chacha::ChaCha20Rng;
+use rand_core::{Rng, SeedableRng};
+
+use super::journal::{Attempt, PaymentId};
+use super::{Order, Payer};
+use crate::{Error, Progress, system_rng};
+
+/// The transaction that completed a set of payments.
+pub(super) struct Settled {
+    pub(super) receipt: Receipt,
+    pub(super) bytes: u64,
+    /// How many of the payments it paid. Earlier ones had paid the rest.
+    pub(super) payments: usize,
+    pub(super) warnings: Vec<pqtadl_ledger::Warning>,
+}
+
+impl Payer<'_> {
+    /// Lands one transaction for those of `payments` that none has paid yet. `order_for` is given
+    /// their positions. The caller holds the journal's lock.
+    ///
+    /// It submits nothing, and gives `None`, if all are found paid.
+    pub(super) fn settle(
+        &self,
+        payments: &[PaymentId],
+        order_for: impl Fn(&[usize]) -> Order,
+    ) -> Result<Option<Settled>, Error> {
+        let mut last: Option<(Vec<usize>, Draft)> = None;
+        self.client.until_fresh(|attempt| {
+            let now = self.client.snapshot()?;
+            let mut open = Vec::new();
+            for (position, payment) in payments.iter().enumerate() {
+                if self.landed(&now, *payment)?.is_none() {
+                    open.push(position);
+                }
+            }
+            if open.is_empty() {
+                return Ok(None);
+            }
+            let (order, ids) =
+                (order_for(&open), open.iter().map(|it| payments[*it]).collect::<Vec<_>>());
+
+            let earlier = match last.take() {
+                Some((paid_for, draft)) => (paid_for == open).then_some(draft),
+                None => self.recall(&now, &ids, &order)?,
+            };
+            let draft = match earlier {
+                Some(draft) if standing(&now, &draft.entry)? == Standing::Live => draft,
+                lapsed => {
+                    drop(lapsed);
+                    self.client.report(Progress::Proving { attempt });
+                    self.prove_and_record(&now, &ids, &order)?
+                }
+            };
+            let (_, draft) = last.insert((open, draft));
+            let receipt = self.client.submit(&draft.entry)?;
+            let bytes = draft.entry.as_bytes().len() as u64;
+            Ok(Some(Settled {
+                receipt,
+                bytes,
+                payments: ids.len(),
+                warnings: draft.warnings.clone(),
+            }))
+        })
+    }
+
+    /// The transaction in `snapshot` that paid `payment`, if there is one.
+    pub(super) fn landed(
+        &self,
+        snapshot: &Snapshot<'_>,
+        payment: PaymentId,
+    ) -> Result<Option<Receipt>, Error> {
+        for Attempt { id, .. } in self.journal.attempts(payment)? {
+            if let Some(height) = snapshot.height_of(id)? {
+                return Ok(Some(Receipt { id, height }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn prove_and_record(
+        &self,
+        now: &Snapshot<'_>,
+        payments: &[PaymentId],
+        order: &Order,
+    ) -> Result<Draft, Error> {
+        let mut seed = [0; 32];
+        system_rng().fill_bytes(&mut seed);
+        let draft = self.prove(now, order, seed)?;
+        let attempt =
+            Attempt { id: draft.entry.id(), height: now.head().height, seed, unanswered: false };
+        self.journal.record(payments, &attempt)?;
+        Ok(draft)
+    }
+
+    /// The last transaction that an earlier run made for these payments, made again. `None` if there
+    /// is none, or if it was for other rows or other decoys, which leaves it to the second guard.
+    fn recall(
+        &self,
+        now: &Snapshot<'_>,
+        payments: &[PaymentId],
+        order: &Order,
+    ) -> Result<Option<Draft>, Error> {
+        let last = self.journal.attempts(payments[0])?.pop();
+        let Some(last) = last.filter(|it| it.height <= now.head().height) else { return Ok(None) };
+        self.client.report(Progress::Proving { attempt: 1 });
+        match self.prove(&now.rewind(last.height)?, order, last.seed) {
+            Ok(draft) => Ok((draft.entry.id() == last.id).then_some(draft)),
+            Err(Error::Rules(_)) => Ok(None),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    /// The seed alone reveals nothing: the wallet hashes it with the secret key, every value and all
+    /// that is public before any randomness is drawn.
+    fn prove(
+        &self,
+        snapshot: &Snapshot<'_>,
+        order: &Order,
+        seed: [u8; 32],
+    ) -> Result<Draft, Error> {
+        Ok(order.prove(snapshot, self.key, &self.decoys, &mut ChaCha20Rng::from_seed(seed))?)
+    }
+}
