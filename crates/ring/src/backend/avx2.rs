@@ -1,0 +1,135 @@
+//! The AVX2 back end: four lanes, with each product split exactly by two fused multiply-adds.
+//!
+//! For integers a, b < 2^52 held as doubles, `2^104 + a·b` rounds to `2^104 + 2^52·h`, whose
+//! mantissa is h. A second multiply-add then gives `1.5·2^52 − l`, with l = a·b − 2^52·h and
+//! |l| ≤ 2^51, with no rounding at all. Its bits are those of 1.5·2^52, less l. No subnormal
+//! number arises, so the timing is fixed.
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+
+use super::{Job, Simd};
+use crate::block::{LANES, LIMB_MASK};
+
+cpufeatures::new!(cpu, "avx2", "fma", "bmi2");
+
+/// Proof that this CPU has the instructions.
+#[derive(Clone, Copy)]
+pub(crate) struct Token(());
+
+impl Token {
+    pub(super) fn detect() -> Option<Self> {
+        cpu::get().then_some(Self(()))
+    }
+
+    #[inline(always)]
+    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+        #[target_feature(enable = "avx2,fma,bmi2")]
+        fn enabled<J: Job>(job: J) -> J::Output {
+            job.run::<Avx2>()
+        }
+        // SAFETY: a token is made only after the features were detected.
+        unsafe { enabled(job) }
+    }
+}
+
+/// Private, and named only in [`Token::run`], so its methods run only where AVX2 and FMA exist.
+#[derive(Clone, Copy)]
+struct Avx2(__m256i);
+
+const TWO_52: f64 = (1u64 << 52) as f64;
+const HIGH_OFFSET: f64 = TWO_52 * TWO_52;
+const LOW_OFFSET: f64 = 1.5 * TWO_52;
+
+/// Calls intrinsics that touch no memory.
+macro_rules! avx2 {
+    ($call:expr) => {
+        // SAFETY: see `Avx2`.
+        unsafe { $call }
+    };
+}
+
+impl Simd for Avx2 {
+    type Factor = __m256d;
+
+    const LANES: usize = 4;
+
+    #[inline(always)]
+    fn splat(word: u64) -> Self {
+        Self(avx2!(_mm256_set1_epi64x(word as i64)))
+    }
+
+    #[inline(always)]
+    fn load(words: &[u64; LANES], part: usize) -> Self {
+        let words = &words.as_chunks::<4>().0[part];
+        // SAFETY: see `Avx2`; and the array holds the 32 bytes that are read.
+        Self(unsafe { _mm256_loadu_si256(words.as_ptr().cast()) })
+    }
+
+    #[inline(always)]
+    fn store(self, words: &mut [u64; LANES], part: usize) {
+        let words = &mut words.as_chunks_mut::<4>().0[part];
+        // SAFETY: see `Avx2`; and the array holds the 32 bytes that are written.
+        unsafe { _mm256_storeu_si256(words.as_mut_ptr().cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(avx2!(_mm256_add_epi64(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(avx2!(_mm256_sub_epi64(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        Self(avx2!(_mm256_and_si256(self.0, other.0)))
+    }
+
+    /// AVX2 has no signed 64-bit shift, so this shifts the lane plus 2^63.
+    #[inline(always)]
+    fn carry(self) -> Self {
+        let raised = self.add(Self::splat(1 << 63));
+        Self(avx2!(_mm256_srli_epi64::<52>(raised.0))).sub(Self::splat(1 << 11))
+    }
+
+    #[inline(always)]
+    fn if_negative(self, negative: Self, otherwise: Self) -> Self {
+        Self(avx2!(_mm256_castpd_si256(_mm256_blendv_pd(
+            _mm256_castsi256_pd(otherwise.0),
+            _mm256_castsi256_pd(negative.0),
+            _mm256_castsi256_pd(self.0),
+        ))))
+    }
+
+    #[inline(always)]
+    fn factor(self) -> __m256d {
+        self.and(Self::splat(LIMB_MASK)).limb_factor()
+    }
+
+    /// Makes the limb the mantissa of 2^52, and takes 2^52 away.
+    #[inline(always)]
+    fn limb_factor(self) -> __m256d {
+        let offset = avx2!(_mm256_set1_pd(TWO_52));
+        avx2!(_mm256_sub_pd(_mm256_or_pd(_mm256_castsi256_pd(self.0), offset), offset))
+    }
+
+    #[inline(always)]
+    fn mul_add(columns: [Self; 2], a: __m256d, b: __m256d) -> [Self; 2] {
+        let high = avx2!(_mm256_fmadd_pd(a, b, _mm256_set1_pd(HIGH_OFFSET)));
+        let rounded = avx2!(_mm256_sub_pd(high, _mm256_set1_pd(HIGH_OFFSET - LOW_OFFSET)));
+        let low = avx2!(_mm256_fnmadd_pd(a, b, rounded));
+        let (low, high) = avx2!((Self(_mm256_castpd_si256(low)), Self(_mm256_castpd_si256(high))));
+        [
+            columns[0].sub(low).add(Self::splat(LOW_OFFSET.to_bits())),
+            columns[1].add(high).sub(Self::splat(HIGH_OFFSET.to_bits())),
+        ]
+    }
+
+    #[inline(always)]
+    fn prefetch(words: &[u64; LANES]) {
+        avx2!(_mm_prefetch::<_MM_HINT_T1>(words.as_ptr().cast()));
+    }
+}

@@ -1,0 +1,171 @@
+//! The number-theoretic transform, its inverse, and conjugation in slot form.
+//!
+//! The outer layers pair whole blocks. The last three pair lanes within two blocks, so a `zip`
+//! before each brings partners to the same lane. After the third, the first block of a pair holds
+//! the even positions of the standard order and the second the odd. For slots of degree two those
+//! are eight slots' constant and linear terms, just as a product wants them.
+
+use core::marker::PhantomData;
+
+use super::{Blocks, LanesOf, inner_layer, is_canonical, pairs, slot_roots};
+use crate::Ring;
+use crate::backend::{Job, Simd, Unit};
+use crate::block::{Block, LANES};
+use crate::lanes::Lanes;
+use crate::tables::Multiplier;
+
+/// A map of one element, in place.
+#[derive(Clone, Copy)]
+pub(crate) enum Transform {
+    ToSlots,
+    ToCoefficients,
+    /// X → X⁻¹, in slot form.
+    Conjugate,
+}
+
+pub(super) fn run<R: Ring>(unit: Unit, transform: Transform, blocks: &mut Blocks<R>) {
+    unit.run(Work::<R> { transform, blocks, ring: PhantomData });
+    debug_assert!(is_canonical::<R>(blocks));
+}
+
+struct Work<'a, R: Ring> {
+    transform: Transform,
+    blocks: &'a mut Blocks<R>,
+    ring: PhantomData<R>,
+}
+
+impl<R: Ring> Job for Work<'_, R> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self) {
+        let blocks = &mut self.blocks[..R::DEGREE / LANES];
+        match self.transform {
+            Transform::ToSlots => forward::<R, LanesOf<S, R>>(blocks),
+            Transform::ToCoefficients => inverse::<R, LanesOf<S, R>>(blocks),
+            Transform::Conjugate => conjugate::<R, LanesOf<S, R>>(blocks),
+        }
+    }
+}
+
+/// Whether inner layer 0, 1 or 2 has butterflies. Slots of degree two stop before the last.
+const fn splits<R: Ring>(layer: usize) -> bool {
+    layer < 2 || R::SLOTS == R::DEGREE
+}
+
+/// The bound of all values between two forward layers.
+struct Bound(u32);
+
+impl Bound {
+    /// Accounts for a layer, which adds 3. Says whether it must first fold to 8, to stay within 16.
+    #[inline(always)]
+    fn next_layer(&mut self) -> bool {
+        let fold = self.0 + 3 > 16;
+        self.0 = if fold { 8 + 3 } else { self.0 + 3 };
+        fold
+    }
+}
+
+/// Cooley–Tukey: (x, y) → (x + w·y, x − w·y).
+#[inline(always)]
+fn split<L: Lanes>(xs: &mut L::Block, ys: &mut L::Block, w: &Multiplier, fold: bool) {
+    for part in 0..L::PARTS {
+        let x = L::load(xs, part);
+        let x = if fold { x.fold(8) } else { x };
+        let product = L::load(ys, part).times(w, part);
+        x.add(product).store(xs, part);
+        x.sub(product, 3).store(ys, part);
+    }
+}
+
+/// Gentleman–Sande: (x, y) → (x + y, (x − y)/w), with bound 4 before and after.
+#[inline(always)]
+fn merge<L: Lanes>(xs: &mut L::Block, ys: &mut L::Block, inverse_w: &Multiplier) {
+    for part in 0..L::PARTS {
+        let (x, y) = (L::load(xs, part), L::load(ys, part));
+        x.add(y).fold(4).store(xs, part);
+        x.sub(y, 4).times(inverse_w, part).store(ys, part);
+    }
+}
+
+/// Multiplies a block by constants and leaves it canonical.
+#[inline(always)]
+fn scale<L: Lanes>(block: &mut L::Block, constants: &Multiplier) {
+    for part in 0..L::PARTS {
+        L::load(block, part).times(constants, part).canonical(4).store(block, part);
+    }
+}
+
+#[inline(always)]
+fn forward<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
+    let table = R::kernels().forward;
+    let mut bound = Bound(1);
+    for layer in 0..=pairs::<R>().ilog2() {
+        let (distance, fold) = (pairs::<R>() >> layer, bound.next_layer());
+        for (group, w) in table[1 << layer..2 << layer].iter().enumerate() {
+            let (xs, ys) = blocks[2 * distance * group..][..2 * distance].split_at_mut(distance);
+            for (x, y) in xs.iter_mut().zip(ys) {
+                split::<L>(x, y, w, fold);
+            }
+        }
+    }
+    for layer in 0..3 {
+        let fold = splits::<R>(layer) && bound.next_layer();
+        for (pair, w) in blocks.as_chunks_mut().0.iter_mut().zip(inner_layer::<R>(table, layer)) {
+            *pair = Block::zip(pair);
+            if splits::<R>(layer) {
+                let [x, y] = pair;
+                split::<L>(x, y, w, fold);
+            }
+        }
+    }
+    for block in blocks {
+        for part in 0..L::PARTS {
+            L::load(block, part).canonical(16).store(block, part);
+        }
+    }
+}
+
+#[inline(always)]
+fn inverse<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
+    let table = R::kernels().inverse;
+    for layer in (0..3).rev() {
+        for (pair, w) in blocks.as_chunks_mut().0.iter_mut().zip(inner_layer::<R>(table, layer)) {
+            if splits::<R>(layer) {
+                let [x, y] = pair;
+                merge::<L>(x, y, w);
+            }
+            *pair = Block::unzip(pair);
+        }
+    }
+    for layer in (0..=pairs::<R>().ilog2()).rev() {
+        let distance = pairs::<R>() >> layer;
+        for (group, w) in table[1 << layer..2 << layer].iter().enumerate() {
+            let (xs, ys) = blocks[2 * distance * group..][..2 * distance].split_at_mut(distance);
+            for (x, y) in xs.iter_mut().zip(ys) {
+                merge::<L>(x, y, w);
+            }
+        }
+    }
+    for block in blocks {
+        scale::<L>(block, &table[0]);
+    }
+}
+
+/// The slots of roots r and 1/r lie at mirrored positions, and trade places. In a slot of degree
+/// two, X⁻¹ = X/r besides.
+#[inline(always)]
+fn conjugate<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
+    let pairs = blocks.as_chunks_mut::<2>().0;
+    pairs.reverse();
+    for (pair, inverse_roots) in pairs.iter_mut().zip(slot_roots::<R>(R::kernels().inverse)) {
+        let even = Block::shuffle(pair, |lane| LANES - 1 - lane);
+        let odd = Block::shuffle(pair, |lane| 2 * LANES - 1 - lane);
+        if R::SLOTS == R::DEGREE {
+            *pair = [odd, even];
+        } else {
+            *pair = [even, odd];
+            scale::<L>(&mut pair[1], inverse_roots);
+        }
+    }
+}

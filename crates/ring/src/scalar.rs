@@ -1,0 +1,166 @@
+//! The field Z_q, one element at a time.
+
+use core::fmt;
+use core::marker::PhantomData;
+use core::ops::{Add, Mul, Neg, Sub};
+
+use crypto_bigint::{NonZero, U128};
+use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
+
+use crate::Ring;
+use crate::secret::{declassify, sign_mask};
+
+/// An element of Z_q. All its arithmetic is constant-time.
+///
+/// ```
+/// use pqtadl_ring::{MlKemRing, Scalar};
+///
+/// let a = Scalar::<MlKemRing>::from(-2i64);
+/// assert_eq!((a.value(), a.centred()), (3327, -2));
+/// assert_eq!(a * a.invert(), Scalar::ONE);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Scalar<R>(u128, PhantomData<R>);
+
+impl<R: Ring> Scalar<R> {
+    /// 0.
+    pub const ZERO: Self = Self::from_canonical(0);
+    /// 1.
+    pub const ONE: Self = Self::from_canonical(1);
+
+    const MODULUS: NonZero<U128> = NonZero::<U128>::new_unwrap(U128::from_u128(R::MODULUS));
+
+    #[inline(always)]
+    pub(crate) const fn from_canonical(value: u128) -> Self {
+        Self(value, PhantomData)
+    }
+
+    /// The element with this value, if it is below q. Whether it is becomes public.
+    #[inline(always)]
+    pub fn new(value: u128) -> Option<Self> {
+        let in_range = declassify(value < R::MODULUS, "the caller is told");
+        in_range.then_some(Self::from_canonical(value))
+    }
+
+    /// From a value in [−q, q).
+    #[inline(always)]
+    fn lifted(value: i128) -> Self {
+        let negative = i128::from(sign_mask((value >> 64) as i64));
+        Self::from_canonical(value.wrapping_add(negative & R::MODULUS as i128) as u128)
+    }
+
+    /// The representative in [0, q).
+    #[inline(always)]
+    pub fn value(self) -> u128 {
+        self.0
+    }
+
+    /// The representative in (−q/2, q/2).
+    #[inline(always)]
+    pub fn centred(self) -> i128 {
+        let room = (R::MODULUS / 2).wrapping_sub(self.0);
+        let upper_half = i128::from(sign_mask((room >> 64) as i64));
+        (self.0 as i128).wrapping_sub(upper_half & R::MODULUS as i128)
+    }
+
+    /// This to a public power. The time depends on the exponent alone.
+    pub fn pow_vartime(self, exponent: u128) -> Self {
+        let bits = (0..u128::BITS - exponent.leading_zeros()).rev();
+        bits.fold(Self::ONE, |power, bit| match exponent >> bit & 1 {
+            0 => power * power,
+            _ => power * power * self,
+        })
+    }
+
+    /// The inverse, or 0 for 0.
+    pub fn invert(self) -> Self {
+        self.pow_vartime(R::MODULUS - 2)
+    }
+}
+
+impl<R: Ring> From<i128> for Scalar<R> {
+    fn from(value: i128) -> Self {
+        let sign = i128::from(sign_mask((value >> 64) as i64));
+        let magnitude = (value ^ sign).wrapping_sub(sign) as u128;
+        let residue = u128::from(U128::from_u128(magnitude).rem(&Self::MODULUS)) as i128;
+        Self::lifted((residue ^ sign).wrapping_sub(sign))
+    }
+}
+
+impl<R: Ring> From<i64> for Scalar<R> {
+    #[inline(always)]
+    fn from(value: i64) -> Self {
+        if R::BITS > 64 { Self::lifted(value.into()) } else { i128::from(value).into() }
+    }
+}
+
+impl<R: Ring> Add for Scalar<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::lifted(self.0.wrapping_add(other.0).wrapping_sub(R::MODULUS) as i128)
+    }
+}
+
+impl<R: Ring> Sub for Scalar<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::lifted(self.0.wrapping_sub(other.0) as i128)
+    }
+}
+
+impl<R: Ring> Neg for Scalar<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::ZERO - self
+    }
+}
+
+impl<R: Ring> Mul for Scalar<R> {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let product = U128::from_u128(self.0).mul_mod(&U128::from_u128(other.0), &Self::MODULUS);
+        Self::from_canonical(product.into())
+    }
+}
+
+impl<R: Ring> ConstantTimeEq for Scalar<R> {
+    fn ct_eq(&self, other: &Self) -> Choice {
+        self.0.ct_eq(&other.0)
+    }
+}
+
+impl<R: Ring> ConditionallySelectable for Scalar<R> {
+    fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
+        Self::from_canonical(u128::conditional_select(&a.0, &b.0, choice))
+    }
+}
+
+impl<R: Ring> PartialEq for Scalar<R> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ct_eq(other).into()
+    }
+}
+
+impl<R: Ring> Eq for Scalar<R> {}
+
+impl<R: Ring> Default for Scalar<R> {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl<R: Ring> zeroize::DefaultIsZeroes for Scalar<R> {}
+
+/// Shows nothing of the value, which may be secret.
+impl<R> fmt::Debug for Scalar<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Scalar(..)")
+    }
+}

@@ -1,0 +1,191 @@
+//! Polynomials over the integers: secrets, masks and responses, and their norms.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use core::fmt;
+use core::marker::PhantomData;
+use core::ops::{Add, AddAssign, Sub, SubAssign};
+
+use subtle::{Choice, ConstantTimeEq};
+use zeroize::{Zeroize, ZeroizeOnDrop};
+
+use crate::element::operator;
+use crate::{Poly, Ring, Slots, secret, vectorized};
+
+/// An element of `Z[X]/(X^n + 1)` with small coefficients, not reduced mod q.
+///
+/// Sums wrap at 64 bits. Like an [`Element`](crate::Element) it is wiped on drop, hidden from
+/// `Debug` and constant-time.
+///
+/// ```
+/// use pqtadl_ring::{LedgerRing, Short};
+///
+/// let s = Short::<LedgerRing>::from_fn(|i| if i < 4 { -3 } else { 0 });
+/// assert_eq!(s.norm_squared(), 36);
+/// assert_eq!(s.to_poly().get(0).centred(), -3);
+/// ```
+#[derive(Clone)]
+pub struct Short<R>(Box<[i64]>, PhantomData<R>);
+
+impl<R: Ring> Short<R> {
+    /// 0.
+    pub fn zero() -> Self {
+        Self(vec![0; R::DEGREE].into(), PhantomData)
+    }
+
+    /// The polynomial whose coefficient of `X^i` is `coefficient(i)`, asked for in order.
+    #[inline(always)]
+    pub fn from_fn(coefficient: impl FnMut(usize) -> i64) -> Self {
+        Self((0..R::DEGREE).map(coefficient).collect(), PhantomData)
+    }
+
+    /// The centred coefficients of `poly`, and whether they all fit in 64 bits.
+    pub fn from_poly(poly: &Poly<R>) -> (Self, Choice) {
+        let mut lost = 0;
+        let short = Self::from_fn(|i| {
+            let centred = poly.get(i).centred();
+            lost |= centred ^ i128::from(centred as i64);
+            centred as i64
+        });
+        (short, lost.ct_eq(&0))
+    }
+
+    /// The n coefficients.
+    #[inline(always)]
+    pub fn coefficients(&self) -> &[i64] {
+        &self.0[..R::DEGREE]
+    }
+
+    /// The n coefficients, to change.
+    #[inline(always)]
+    pub fn coefficients_mut(&mut self) -> &mut [i64] {
+        &mut self.0[..R::DEGREE]
+    }
+
+    /// This polynomial mod q.
+    pub fn to_poly(&self) -> Poly<R> {
+        let coefficients = self.coefficients();
+        Poly::from_fn(|i| coefficients[i].into())
+    }
+
+    /// This polynomial mod q, in slot form.
+    pub fn to_slots(&self) -> Slots<R> {
+        self.to_poly().into_slots()
+    }
+
+    /// ‖self‖², or `u128::MAX` if a coefficient lies outside [−2^55, 2^55).
+    pub fn norm_squared(&self) -> u128 {
+        self.inner_product(self) as u128 | i128::from(secret::mask(!self.fits(56)) as i64) as u128
+    }
+
+    /// The sum of the parts' [squared norms](Self::norm_squared), or `u128::MAX` if that overflows.
+    pub fn total_norm_squared(parts: &[Self]) -> u128 {
+        parts.iter().fold(0, |sum: u128, part| {
+            let (sum, overflowed) = sum.overflowing_add(part.norm_squared());
+            sum | i128::from(secret::sign_mask(i64::from(overflowed).wrapping_neg())) as u128
+        })
+    }
+
+    /// ⟨self, other⟩. It is exact if both [fit](Self::fits) in 56 bits.
+    pub fn inner_product(&self, other: &Self) -> i128 {
+        let products = self.0.iter().zip(&other.0);
+        products.fold(0, |sum, (&a, &b)| sum.wrapping_add(i128::from(a).wrapping_mul(b.into())))
+    }
+
+    /// Whether every coefficient lies in [−2^(bits−1), 2^(bits−1)).
+    ///
+    /// # Panics
+    /// Unless `bits` is from 1 to 63.
+    pub fn fits(&self, bits: u32) -> Choice {
+        assert!((1..64).contains(&bits), "a width is from 1 to 63 bits");
+        let raised = self.0.iter().fold(0, |all, c| all | c.wrapping_add(1 << (bits - 1)));
+        (raised >> bits).ct_eq(&0)
+    }
+
+    /// This times Σ X^e over the exponents, which are taken mod 2n, so that n + e gives −X^e.
+    ///
+    /// The exponents choose addresses, so they must be public. `self` may be secret.
+    pub fn mul_monomials_vartime(&self, exponents: &[usize]) -> Self {
+        const TILE: usize = 16;
+        let n = R::DEGREE;
+        // X^e·self is the window at 2n − e of (self, −self, self).
+        let mut line = [&*self.0; 3].concat();
+        let mut product = Self::zero();
+        vectorized(
+            #[inline(always)]
+            || {
+                line[n..2 * n].iter_mut().for_each(|c| *c = c.wrapping_neg());
+                for (at, tile) in product.0.as_chunks_mut::<TILE>().0.iter_mut().enumerate() {
+                    let mut sums = [0i64; TILE];
+                    for exponent in exponents {
+                        let window = &line[2 * n - exponent % (2 * n) + TILE * at..][..TILE];
+                        (0..TILE).for_each(|i| sums[i] = sums[i].wrapping_add(window[i]));
+                    }
+                    *tile = sums;
+                }
+            },
+        );
+        secret::wipe(&mut line, 0);
+        product
+    }
+
+    /// Becomes 0 unless the choice is set.
+    pub fn keep_if(&mut self, choice: Choice) {
+        let mask = secret::mask(choice) as i64;
+        self.0.iter_mut().for_each(|c| *c &= mask);
+    }
+
+    /// Marks this polynomial as public from here on. See [`secret::declassify`].
+    pub fn declassify(&mut self, reason: &'static str) {
+        secret::declassify_slice(&mut self.0, reason);
+    }
+}
+
+impl<R: Ring> AddAssign<&Self> for Short<R> {
+    fn add_assign(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a = a.wrapping_add(*b));
+    }
+}
+
+impl<R: Ring> SubAssign<&Self> for Short<R> {
+    fn sub_assign(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a = a.wrapping_sub(*b));
+    }
+}
+
+operator!([R: Ring] Short<R>, Add::add(&Short<R>) by add_assign);
+operator!([R: Ring] Short<R>, Sub::sub(&Short<R>) by sub_assign);
+
+impl<R> ConstantTimeEq for Short<R> {
+    fn ct_eq(&self, other: &Self) -> Choice {
+        self.0.iter().zip(&other.0).fold(0, |all, (a, b)| all | (a ^ b)).ct_eq(&0)
+    }
+}
+
+impl<R> PartialEq for Short<R> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ct_eq(other).into()
+    }
+}
+
+impl<R> Eq for Short<R> {}
+
+impl<R> Zeroize for Short<R> {
+    fn zeroize(&mut self) {
+        secret::wipe(&mut self.0, 0);
+    }
+}
+
+impl<R> Drop for Short<R> {
+    fn drop(&mut self) {
+        self.zeroize();
+    }
+}
+
+impl<R> ZeroizeOnDrop for Short<R> {}
+
+impl<R> fmt::Debug for Short<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Short(..)")
+    }
+}

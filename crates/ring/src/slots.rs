@@ -1,0 +1,85 @@
+//! The slot form, in which elements multiply.
+
+use alloc::vec::Vec;
+use core::ops::Mul;
+
+use crate::backend::Unit;
+use crate::element::{Element, Layout};
+use crate::kernel::{Term, Transform};
+use crate::{Poly, Ring, Scalar};
+
+/// A ring element as its residues modulo the factors of `X^n + 1`, also called its NTT form.
+///
+/// Slot i is the residue modulo `X^d − ζ^(2·brv(i) + 1)`, where d is 1 or 2 and brv reverses the
+/// bits of i. That is the order of FIPS 203 and FIPS 204.
+///
+/// ```
+/// use pqtadl_ring::{MlDsaRing, Scalar, Slots};
+///
+/// let [two, three, ten] = [2i64, 3, 10].map(|k| Slots::<MlDsaRing>::constant(Scalar::from(k)));
+/// assert_eq!(Slots::dot([(&two, &two), (&two, &three)]), ten);
+/// ```
+pub type Slots<R> = Element<R, SlotForm>;
+
+/// Marks an [`Element`] as [`Slots`].
+#[derive(Debug)]
+pub enum SlotForm {}
+
+impl Layout for SlotForm {
+    const NAME: &str = "Slots";
+
+    #[inline(always)]
+    fn place(index: usize) -> (usize, usize) {
+        (index % 2, index / 2)
+    }
+}
+
+impl<R: Ring> Slots<R> {
+    /// The element with this scalar in every slot: the polynomial of degree zero.
+    pub fn constant(value: Scalar<R>) -> Self {
+        Self::from_slot_constants(|_| value)
+    }
+
+    /// The element whose slot i is the scalar `value(i)`.
+    pub fn from_slot_constants(mut value: impl FnMut(usize) -> Scalar<R>) -> Self {
+        let degree = const { R::DEGREE / R::SLOTS };
+        Self::from_fn(|i| if i % degree == 0 { value(i / degree) } else { Scalar::ZERO })
+    }
+
+    /// The odd e for which this slot is the residue modulo `X^d − ζ^e`.
+    pub const fn root_exponent(slot: usize) -> usize {
+        R::SHAPE.slot_exponent(slot)
+    }
+
+    /// The inverse transform.
+    pub fn into_poly(self) -> Poly<R> {
+        self.transformed(Transform::ToCoefficients)
+    }
+
+    /// The image under X → X⁻¹. See [`Poly::conjugate`].
+    pub fn conjugate(&self) -> Self {
+        self.clone().transformed(Transform::Conjugate)
+    }
+
+    /// Σ aᵢ·bᵢ, reduced once. Put a matrix's entries first: they are fetched ahead.
+    pub fn dot<'a>(terms: impl IntoIterator<Item = (&'a Self, &'a Self)>) -> Self {
+        let mut sum = Self::zero();
+        sum.add_dot(terms);
+        sum
+    }
+
+    /// Adds Σ aᵢ·bᵢ to this element.
+    pub fn add_dot<'a>(&mut self, terms: impl IntoIterator<Item = (&'a Self, &'a Self)>) {
+        let terms: Vec<Term<'_, R>> =
+            terms.into_iter().map(|(a, b)| (&*a.blocks, &*b.blocks)).collect();
+        (R::kernels().dot)(Unit::active(), &mut self.blocks, &terms);
+    }
+}
+
+impl<R: Ring> Mul for &Slots<R> {
+    type Output = Slots<R>;
+
+    fn mul(self, other: Self) -> Slots<R> {
+        Slots::dot([(self, other)])
+    }
+}
