@@ -1,0 +1,56 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+mod abdlop;
+mod ajtai;
+mod commitment;
+mod extract;
+mod keys;
+mod parameters;
+mod public;
+
+pub use abdlop::{Abdlop, AbdlopCommitment, Bdlop};
+pub use ajtai::Ajtai;
+pub use commitment::{Commitment, Opening, Reader};
+pub use keys::{PublicKey, SecretKey};
+pub use parameters::Parameters;
+pub use public::{Line, PublicMatrix};
+
+/// Why something cannot be committed to, added or extracted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A vector, key or commitment has the wrong number of ring elements.
+    #[error("{what} has {found} parts where {expected} fit")]
+    #[non_exhaustive]
+    Dimension {
+        /// What it is.
+        what: &'static str,
+        /// The number that fits, or the most that do.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// The commitment was not made for so many auditors.
+    #[error("the commitment has no rows for that auditor")]
+    NoSuchReader,
+    /// The modulus is too small for Extract.
+    #[error("the modulus is too small to tell a value from its noise at these dimensions")]
+    NoRoomForNoise,
+    /// Some bytes encode nothing.
+    #[error(transparent)]
+    Decode(#[from] pqtadl_ring::DecodeError),
+}
+
+impl Error {
+    fn unless_equal(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
+        if found == expected { Ok(()) } else { Err(Self::Dimension { what, expected, found }) }
+    }
+
+    fn unless_within(what: &'static str, most: usize, found: usize) -> Result<(), Self> {
+        Self::unless_equal(what, most, found.max(most))
+    }
+}
