@@ -1,0 +1,110 @@
+//! Step 3: folding every equation over Z_q into one ring element's constant coefficient.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use pqtadl_ring::Ring;
+use pqtadl_sampling::Projection;
+use rand_core::Rng;
+
+use crate::form::Sign;
+use crate::point::Point;
+use crate::security::{FOLD_WEIGHT_BITS, FOLDS};
+use crate::{DEGREE, LedgerRing, Poly, Scalar, Short, Slots, Statement};
+
+/// One fold's weights, each ready to multiply. With γ the weights of the projection's rows:
+///
+/// h = g + conj(γ)·(y₃ − z₃) + Σ conj(γᵀR)ᵢ·(projected)ᵢ + Σ γ′·(scalar) + Σ conj(γ″)·(integer),
+///
+/// where γ″ has no constant coefficient. If every equation holds, then h has none either.
+pub(crate) struct Fold {
+    /// Which mask g is this fold's.
+    index: usize,
+    mask_weight: Slots,
+    weighted_response: Slots,
+    projected_weights: Vec<Slots>,
+    integer_weights: Vec<Slots>,
+    pub(crate) scalar_weights: Vec<Slots>,
+}
+
+/// A weight is combined with R in two halves, so that sums fit in 64 bits.
+const HALF: u32 = FOLD_WEIGHT_BITS / 2;
+
+fn draw_weights(count: usize, rng: &mut impl Rng) -> Vec<u128> {
+    let mut bytes = vec![[0; FOLD_WEIGHT_BITS as usize / 8]; count];
+    rng.fill_bytes(bytes.as_flattened_mut());
+    let weight =
+        |[low @ .., high]: [u8; 9]| u128::from(high) << 64 | u128::from(u64::from_le_bytes(low));
+    bytes.into_iter().map(weight).collect()
+}
+
+/// A public integer of magnitude below q.
+#[inline(always)]
+fn scalar(value: i128) -> Scalar {
+    let lifted = value + (value >> 127 & LedgerRing::MODULUS as i128);
+    Scalar::new(lifted as u128).expect("weights and their sums are below 2^81")
+}
+
+/// conj(weights): multiplying by it puts the inner product in the constant coefficient.
+#[inline(always)]
+fn conjugated(weight: impl Fn(usize) -> i128) -> Slots {
+    Poly::from_fn(|i| scalar(if i == 0 { weight(0) } else { -weight(DEGREE - i) })).into_slots()
+}
+
+impl Fold {
+    /// Both folds. For each in turn it draws 256 weights for z₃, 255 for each integer, and one for
+    /// each other equation.
+    pub(crate) fn draw(
+        statement: &Statement<'_>,
+        projection: &Projection,
+        z3: &Short,
+        rng: &mut impl Rng,
+    ) -> [Self; FOLDS] {
+        let of_integers = (DEGREE - 1) * statement.integers.len();
+        let count = Projection::ROWS + of_integers + statement.scalars.len();
+        let weights: [_; FOLDS] = core::array::from_fn(|_| draw_weights(count, rng));
+        let halves = |row: usize| {
+            let half =
+                |i: usize| weights[i / 2][row] >> (HALF * (i as u32 % 2)) & ((1 << HALF) - 1);
+            core::array::from_fn(|i| half(i) as i64)
+        };
+        let combined = projection.combine_rows(&core::array::from_fn(halves));
+        let z3 = z3.to_slots();
+
+        core::array::from_fn(|index| {
+            let (gamma, rest) = weights[index].split_at(Projection::ROWS);
+            let (integers, scalars) = rest.split_at(of_integers);
+            let joined = |sums: &[i64; 4]| {
+                i128::from(sums[2 * index]) + (i128::from(sums[2 * index + 1]) << HALF)
+            };
+            let of_columns = |sums: &[[i64; 4]; DEGREE]| conjugated(|i| joined(&sums[i]));
+            let of_integer = |w: &[u128]| conjugated(|i| if i == 0 { 0 } else { w[i - 1] as i128 });
+            let mask_weight = conjugated(|i| gamma[i] as i128);
+            Self {
+                index,
+                weighted_response: &mask_weight * &z3,
+                mask_weight,
+                projected_weights: combined.as_chunks().0.iter().map(of_columns).collect(),
+                integer_weights: integers.chunks_exact(DEGREE - 1).map(of_integer).collect(),
+                scalar_weights: scalars
+                    .iter()
+                    .map(|&w| Slots::constant(scalar(w as i128)))
+                    .collect(),
+            }
+        })
+    }
+
+    /// The fold at a point, given the values there of the statement's equations over Z_q.
+    pub(crate) fn at(&self, statement: &Statement<'_>, point: &Point, scalars: &[Slots]) -> Slots {
+        let projected = statement.projected_vars().map(|var| point.get(var));
+        let integers = statement.integers.iter().map(|&var| point.get(var));
+        let mut sum = point.sum();
+        sum.element(Sign::Plus, &point.masks[1 + self.index]);
+        sum.products(Sign::Plus, [(&self.mask_weight, &point.masks[0])]);
+        sum.constant(Sign::Minus, &self.weighted_response);
+        sum.products(Sign::Plus, self.projected_weights.iter().zip(projected));
+        sum.products(Sign::Plus, self.integer_weights.iter().zip(integers));
+        sum.products(Sign::Plus, self.scalar_weights.iter().zip(scalars));
+        sum.finish()
+    }
+}

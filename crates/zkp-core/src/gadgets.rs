@@ -1,0 +1,74 @@
+//! Exact norms, bits and ranges, stated in terms of projections and equations over Z_q.
+
+use alloc::vec::Vec;
+
+use pqtadl_ring::Ring;
+
+use crate::statement::Source;
+use crate::{DEGREE, Form, LedgerRing, Poly, Quadratic, Scalar, Short, Statement, Unsound, Var};
+
+impl Statement<'_> {
+    /// A secret vector u of `len` polynomials, with exactly ‖u‖² ≤ `norm_squared`.
+    ///
+    /// It is proved as ‖u‖² + ‖x‖² = N, for one more polynomial x that the prover derives. Both are
+    /// projected, so that the sum cannot wrap mod q.
+    pub fn bounded(&mut self, len: usize, norm_squared: u128) -> Vec<Var> {
+        let slack = Source::Slack { of: self.shorts.len() };
+        let sources = (0..len).map(|_| Source::Short).chain([slack]);
+        let mut vars = self.declare_short(sources, norm_squared);
+        self.project(&vars, norm_squared);
+        // A bound of q or more is refused as one that wraps, whatever stands here.
+        let bound = Scalar::new(norm_squared).unwrap_or_default();
+        self.require_constant_term_zero(Quadratic::inner(&vars, &vars) - bound);
+        self.exact = true;
+        vars.pop();
+        vars
+    }
+
+    /// A secret vector of `len` polynomials, every coefficient of which is 0 or 1.
+    pub fn bits(&mut self, len: usize) -> Vec<Var> {
+        self.binary((0..len).map(|_| Source::Short))
+    }
+
+    /// Requires that every coefficient of a variable lies in [0, 2^`bits`), for up to 99 bits.
+    /// Each bit is one more short polynomial, which the prover derives.
+    pub fn require_range(&mut self, var: Var, bits: u32) {
+        self.check_declared([var].into_iter());
+        if bits as usize >= LedgerRing::BITS {
+            self.fault.get_or_insert(Unsound::Wraps);
+            return;
+        }
+        let planes = self.binary((0..bits).map(|bit| Source::Bit { of: var, bit }));
+        let weighted = planes.iter().enumerate().map(|(j, &b)| b * Scalar::from(1i128 << j));
+        self.require_zero(weighted.sum::<Form>() - var);
+    }
+
+    /// Over the integers each b(b − 1) is at least 0, so ⟨b, b − 1⟩ = 0 makes every b a bit. The
+    /// projection keeps the sum from wrapping.
+    fn binary(&mut self, sources: impl ExactSizeIterator<Item = Source<'static>>) -> Vec<Var> {
+        let norm_squared = (sources.len() * DEGREE) as u128;
+        let vars = self.declare_short(sources.map(|source| source as Source<'_>), norm_squared);
+        self.project(&vars, norm_squared);
+        let sum = self.define(vars.iter().copied().sum::<Form>());
+        let ones = Form::inner(&Poly::from_fn(|_| Scalar::ONE), sum);
+        self.require_constant_term_zero(Quadratic::inner(&vars, &vars) - ones);
+        self.exact = true;
+        vars
+    }
+}
+
+/// An x with ‖x‖² = `gap`, built without branches: 2^i is one square for even i, and two equal
+/// squares for odd i.
+pub(crate) fn slack(gap: u64) -> Short {
+    let mut x = Short::zero();
+    for (pair, squares) in x.coefficients_mut().chunks_exact_mut(3).take(32).enumerate() {
+        let root = |i: usize| ((gap >> i & 1) << pair) as i64;
+        squares.copy_from_slice(&[root(2 * pair), root(2 * pair + 1), root(2 * pair + 1)]);
+    }
+    x
+}
+
+/// One bit of each coefficient.
+pub(crate) fn bit_plane(poly: &Poly, bit: u32) -> Short {
+    Short::from_fn(|i| (poly.get(i).value() >> bit) as i64 & 1)
+}

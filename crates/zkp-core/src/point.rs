@@ -1,0 +1,169 @@
+//! Evaluating forms and quadratics.
+//!
+//! A form k + Σ aᵢwᵢ is evaluated homogeneously, as k·c + Σ aᵢzᵢ. At the witness c is 1, at a
+//! mask it is 0, and at a response z = y + c·w it is the challenge. So the value at z is the value
+//! at y plus c times the value at w.
+
+use alloc::vec::Vec;
+
+use pqtadl_ring::Vector;
+
+use crate::form::{Sign, Term};
+use crate::statement::Source;
+use crate::{Form, Quadratic, Slots, Statement, Var};
+
+/// What constants are multiplied by.
+pub(crate) enum Scale {
+    Zero,
+    One,
+    Challenge { c: Slots, negated: Slots },
+}
+
+impl Scale {
+    pub(crate) fn challenge(c: Slots) -> Self {
+        Self::Challenge { negated: -&c, c }
+    }
+}
+
+/// A value for every variable of a statement.
+pub(crate) struct Point {
+    scale: Scale,
+    values: Vec<Slots>,
+    /// For the variables that are the left factor of an inner product.
+    conjugates: Vec<Option<Slots>>,
+    /// The commitment's randomness.
+    pub(crate) randomness: Vector<Slots>,
+    /// y₃, and then g for each fold.
+    pub(crate) masks: Vec<Slots>,
+}
+
+impl Point {
+    /// A point to which the variables' values are then pushed in order.
+    pub(crate) fn empty(scale: Scale) -> Self {
+        let (values, conjugates) = (Vec::new(), Vec::new());
+        Self { scale, values, conjugates, randomness: Vector::zero(0), masks: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, value: Slots) {
+        self.values.push(value);
+    }
+
+    /// Gives every variable its value: short ones and messages take the next of theirs.
+    pub(crate) fn assign(
+        &mut self,
+        statement: &Statement<'_>,
+        shorts: &mut impl Iterator<Item = Slots>,
+        messages: &mut impl Iterator<Item = Slots>,
+    ) {
+        for source in &statement.sources {
+            let value = match source {
+                Source::Short | Source::Slack { .. } | Source::Bit { .. } => shorts.next(),
+                Source::Message => messages.next(),
+                Source::Defined(form) => Some(self.form(form)),
+            };
+            self.push(value.expect("the parameters count the statement's own variables"));
+        }
+        self.conjugate(statement);
+    }
+
+    /// Readies the point for [`bilinear`](Self::bilinear), once every value is in.
+    pub(crate) fn conjugate(&mut self, statement: &Statement<'_>) {
+        self.conjugates.resize(self.values.len(), None);
+        let products = statement.scalars.iter().chain(&statement.products);
+        for product in products.flat_map(|equation| &equation.products) {
+            if product.conjugate_left {
+                let value = &self.values[product.left.0];
+                self.conjugates[product.left.0].get_or_insert_with(|| value.conjugate());
+            }
+        }
+    }
+
+    pub(crate) fn get(&self, var: Var) -> &Slots {
+        &self.values[var.0]
+    }
+
+    pub(crate) fn sum(&self) -> Sum<'_> {
+        Sum { scale: &self.scale, total: Slots::zero(), added: Vec::new(), subtracted: Vec::new() }
+    }
+
+    pub(crate) fn form(&self, form: &Form<'_>) -> Slots {
+        let mut sum = self.sum();
+        for (sign, term) in &form.terms {
+            match term {
+                Term::Constant(constant) => sum.constant(*sign, &constant.value),
+                Term::Var(var) => sum.element(*sign, self.get(*var)),
+                Term::Product(constant, var) => {
+                    sum.products(*sign, [(&*constant.value, self.get(*var))]);
+                }
+                Term::Line(line, vars) => {
+                    sum.products(*sign, line.entries().zip(vars.iter().map(|&var| self.get(var))));
+                }
+            }
+        }
+        sum.finish()
+    }
+
+    /// A whole quadratic, at the witness.
+    pub(crate) fn quadratic(&self, quadratic: &Quadratic<'_>) -> Slots {
+        self.bilinear(quadratic, self) + &self.form(&quadratic.linear)
+    }
+
+    /// The products of a quadratic, with left factors from this point and right ones from another.
+    pub(crate) fn bilinear(&self, quadratic: &Quadratic<'_>, right: &Self) -> Slots {
+        Slots::dot(quadratic.products.iter().map(|product| {
+            let left = match &self.conjugates[product.left.0] {
+                Some(conjugate) if product.conjugate_left => conjugate,
+                _ => self.get(product.left),
+            };
+            (left, right.get(product.right))
+        }))
+    }
+}
+
+/// Gathers the terms of a sum, so that all its products share one reduction.
+pub(crate) struct Sum<'a> {
+    scale: &'a Scale,
+    total: Slots,
+    added: Vec<(&'a Slots, &'a Slots)>,
+    subtracted: Vec<(&'a Slots, &'a Slots)>,
+}
+
+impl<'a> Sum<'a> {
+    /// A public constant, times the point's scale.
+    pub(crate) fn constant(&mut self, sign: Sign, constant: &'a Slots) {
+        match (self.scale, sign) {
+            (Scale::Zero, _) => {}
+            (Scale::One, _) => self.element(sign, constant),
+            (Scale::Challenge { c, .. }, Sign::Plus) => self.added.push((constant, c)),
+            (Scale::Challenge { negated, .. }, Sign::Minus) => self.added.push((constant, negated)),
+        }
+    }
+
+    pub(crate) fn element(&mut self, sign: Sign, element: &Slots) {
+        match sign {
+            Sign::Plus => self.total += element,
+            Sign::Minus => self.total -= element,
+        }
+    }
+
+    pub(crate) fn products(
+        &mut self,
+        sign: Sign,
+        products: impl IntoIterator<Item = (&'a Slots, &'a Slots)>,
+    ) {
+        match sign {
+            Sign::Plus => self.added.extend(products),
+            Sign::Minus => self.subtracted.extend(products),
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Slots {
+        if !self.subtracted.is_empty() {
+            self.total -= &Slots::dot(self.subtracted);
+        }
+        if !self.added.is_empty() {
+            self.total.add_dot(self.added);
+        }
+        self.total
+    }
+}

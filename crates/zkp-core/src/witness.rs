@@ -1,0 +1,247 @@
+//! The prover's secret values, completed and checked against their bounds.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use pqtadl_ring::Vector;
+use pqtadl_ring::secret::{at_most, reveal, wipe};
+use subtle::{Choice, ConstantTimeEq};
+
+use crate::gadgets::{bit_plane, slack};
+use crate::point::{Point, Scale};
+use crate::statement::Source;
+use crate::{DEGREE, Entropy, Error, Poly, Scalar, Short, Slots, Statement, Var};
+
+/// Values for a statement's short vectors and messages. The prover derives the rest.
+#[derive(Clone, Debug, Default)]
+pub struct Witness<'w> {
+    shorts: Vec<(Var, &'w Short)>,
+    messages: Vec<(Var, &'w Slots)>,
+    misfit: bool,
+    absent: bool,
+}
+
+impl<'w> Witness<'w> {
+    /// A witness with no values yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// All zeros: what to pass for the branch of an [`Or`](crate::Or) that one knows nothing of.
+    pub fn absent() -> Self {
+        Self { absent: true, ..Self::default() }
+    }
+
+    /// Gives a short vector its values.
+    #[must_use]
+    pub fn short(mut self, vars: &[Var], values: &'w [Short]) -> Self {
+        self.misfit |= vars.len() != values.len();
+        self.shorts.extend(vars.iter().copied().zip(values));
+        self
+    }
+
+    /// Gives a message its value.
+    #[must_use]
+    pub fn message(mut self, var: Var, value: &'w Slots) -> Self {
+        self.messages.push((var, value));
+        self
+    }
+
+    /// The values, by variable. A variable that the statement lacks, or a repeat, is an error.
+    fn table<T>(&self, given: &[(Var, &'w T)], len: usize) -> Result<Vec<Option<&'w T>>, Error> {
+        let mut table = vec![None; len];
+        for &(var, value) in given {
+            if table.get_mut(var.0).is_none_or(|entry| entry.replace(value).is_some()) {
+                return Err(Error::WitnessShape);
+            }
+        }
+        if self.misfit { Err(Error::WitnessShape) } else { Ok(table) }
+    }
+}
+
+/// How one branch is to be proved.
+#[derive(Clone, Copy)]
+pub(crate) struct Role {
+    /// Set for the branch that holds, and clear for one that is simulated. Secret.
+    pub(crate) real: Choice,
+    pub(crate) honest: bool,
+}
+
+impl Role {
+    /// Refuses to go on if this branch is real and the condition fails.
+    pub(crate) fn require(self, holds: Choice, what: &'static str) -> Result<(), Error> {
+        match reveal(holds | !self.real, "a prover that refuses says so") || !self.honest {
+            true => Ok(()),
+            false => Err(Error::Unsatisfied(what)),
+        }
+    }
+}
+
+/// A witness with every derived value filled in. For a simulated branch, it is all zeros.
+pub(crate) struct Assignment {
+    /// The short variables' values, in order.
+    pub(crate) shorts: Vec<Short>,
+    pub(crate) point: Point,
+    /// The coefficients of all that is projected.
+    pub(crate) projected: Vec<i64>,
+}
+
+impl Assignment {
+    pub(crate) fn new(
+        statement: &Statement<'_>,
+        witness: &Witness<'_>,
+        role: Role,
+    ) -> Result<Self, Error> {
+        let mut assignment =
+            Self { shorts: Vec::new(), point: Point::empty(Scale::One), projected: Vec::new() };
+        let places = assignment.derive(statement, witness, role)?;
+        assignment.check_norms(statement, role)?;
+        assignment.gather_projected(statement, &places, role)?;
+        Ok(assignment)
+    }
+
+    /// Gives each variable its value. Returns, for each, its place among the short ones.
+    fn derive(
+        &mut self,
+        statement: &Statement<'_>,
+        witness: &Witness<'_>,
+        role: Role,
+    ) -> Result<Vec<Option<usize>>, Error> {
+        let mut shorts = witness.table(&witness.shorts, statement.sources.len())?;
+        let mut messages = witness.table(&witness.messages, statement.sources.len())?;
+        let missing = || witness.absent.then_some(()).ok_or(Error::WitnessShape);
+        let (mut places, mut decomposed) = (vec![None; statement.sources.len()], Poly::zero());
+        for (at, source) in statement.sources.iter().enumerate() {
+            let mut short = match source {
+                Source::Defined(form) => {
+                    self.point.push(self.point.form(form));
+                    continue;
+                }
+                Source::Message => {
+                    let given = messages[at].take().cloned();
+                    let mut value = given.map_or_else(|| missing().map(|()| Slots::zero()), Ok)?;
+                    value.keep_if(role.real);
+                    self.point.push(value);
+                    continue;
+                }
+                Source::Short => {
+                    let given = shorts[at].take().cloned();
+                    given.map_or_else(|| missing().map(|()| Short::zero()), Ok)?
+                }
+                Source::Slack { of } => self.slack(&statement.shorts[*of]),
+                Source::Bit { of, bit } => {
+                    if *bit == 0 {
+                        decomposed = self.point.get(*of).clone().into_poly();
+                    }
+                    if !matches!(statement.sources.get(at + 1), Some(Source::Bit { .. })) {
+                        let excess = decomposed.values().fold(0, |all, c| all | c.value() >> bit);
+                        role.require((excess >> 1).ct_eq(&0), "a range")?;
+                    }
+                    bit_plane(&decomposed, *bit)
+                }
+            };
+            short.keep_if(role.real);
+            places[at] = Some(self.shorts.len());
+            self.point.push(short.to_slots());
+            self.shorts.push(short);
+        }
+        if shorts.iter().any(Option::is_some) || messages.iter().any(Option::is_some) {
+            return Err(Error::WitnessShape);
+        }
+        self.point.conjugate(statement);
+        Ok(places)
+    }
+
+    /// The slack of the group whose other values are the latest. It is 0 if they are too long.
+    fn slack(&self, group: &crate::statement::Bounded) -> Short {
+        let others = &self.shorts[self.shorts.len() + 1 - group.vars.len()..];
+        let norm = Short::total_norm_squared(others);
+        let mut x = slack(group.norm_squared.wrapping_sub(norm) as u64);
+        x.keep_if(at_most(norm, group.norm_squared));
+        x
+    }
+
+    fn check_norms(&self, statement: &Statement<'_>, role: Role) -> Result<(), Error> {
+        let mut rest = &self.shorts[..];
+        statement.shorts.iter().try_for_each(|group| {
+            let values = rest.split_off(..group.vars.len()).unwrap_or_default();
+            let within = at_most(Short::total_norm_squared(values), group.norm_squared);
+            role.require(within, "the bound on a short vector")
+        })
+    }
+
+    fn gather_projected(
+        &mut self,
+        statement: &Statement<'_>,
+        places: &[Option<usize>],
+        role: Role,
+    ) -> Result<(), Error> {
+        // Reserved at once, so that growing leaves no copy behind.
+        self.projected.reserve_exact(statement.projected_vars().count() * DEGREE);
+        for group in &statement.projections {
+            let mut fits = Choice::from(1);
+            let value = |var: &Var| match places[var.0] {
+                Some(place) => self.shorts[place].clone(),
+                None => {
+                    let (mut value, fit) =
+                        Short::from_poly(&self.point.get(*var).clone().into_poly());
+                    value.keep_if(role.real);
+                    fits &= fit;
+                    value
+                }
+            };
+            let values: Vector<Short> = group.vars.iter().map(value).collect();
+            let within = fits & at_most(values.norm_squared(), group.norm_squared);
+            role.require(within, "the bound on a projected vector")?;
+            values.iter().for_each(|value| self.projected.extend_from_slice(value.coefficients()));
+        }
+        Ok(())
+    }
+
+    /// Hashes every value in. Short ones were checked against bounds below 2^31.
+    pub(crate) fn mix_into(&self, statement: &Statement<'_>, entropy: &mut Entropy) {
+        let mut words = vec![[0; 4]; self.shorts.len() * DEGREE];
+        for (words, short) in words.chunks_exact_mut(DEGREE).zip(&self.shorts) {
+            let coefficients = words.iter_mut().zip(short.coefficients());
+            coefficients.for_each(|(word, &c)| *word = (c as i32).to_le_bytes());
+        }
+        entropy.mix("short vectors", words.as_flattened());
+        wipe(&mut words, [0; 4]);
+        for var in statement.message_vars() {
+            let mut bytes = Vec::new();
+            self.point.get(var).encode(&mut bytes);
+            entropy.mix("message", &bytes);
+            wipe(&mut bytes, 0);
+        }
+    }
+
+    /// Evaluates every equation, which proving does not need to.
+    pub(crate) fn check_equations(
+        &self,
+        statement: &Statement<'_>,
+        role: Role,
+    ) -> Result<(), Error> {
+        let (point, zero) = (&self.point, Slots::zero());
+        let value = |equation| point.quadratic(equation);
+        for row in &statement.rows {
+            role.require(point.form(row).ct_eq(&zero), "a linear equation")?;
+        }
+        for equation in &statement.products {
+            role.require(value(equation).ct_eq(&zero), "a quadratic equation")?;
+        }
+        for equation in &statement.scalars {
+            let constant_term = value(equation).into_poly().get(0);
+            role.require(constant_term.ct_eq(&Scalar::ZERO), "an equation mod q")?;
+        }
+        statement.integers.iter().try_for_each(|&var| {
+            let integer = Slots::constant(point.get(var).get(0));
+            role.require(point.get(var).ct_eq(&integer), "an equation mod q")
+        })
+    }
+}
+
+impl Drop for Assignment {
+    fn drop(&mut self) {
+        wipe(&mut self.projected, 0);
+    }
+}
