@@ -1,0 +1,62 @@
+//! PoKW, the proof of key well-formedness.
+
+use alloc::vec::Vec;
+
+use pqtadl_zkp_core::{Constant, Form, Relation, Statement, Var, Witness};
+
+use super::proof_type;
+use crate::suite::{KEY_LEN, chi_bound, parameters};
+use crate::{Entropy, Error, PublicKey, SUITE, SecretKey, Transcript};
+
+proof_type! {
+    /// PoKW: pk_j = Aᵀs_j + e_j, and exactly ‖sk‖² ≤ 102·256. It belongs to no ledger.
+    ///
+    /// ```
+    /// use pqtadl_zkp_etl::{KeyProof, SecretKey};
+    /// # let mut rng = rand_core::UnwrapErr(getrandom::SysRng);
+    ///
+    /// let key = SecretKey::generate(&mut rng);
+    /// KeyProof::prove(&key, &key.entropy(&mut rng))?.verify(key.public())?;
+    /// # Ok::<(), pqtadl_zkp_etl::Error>(())
+    /// ```
+    KeyProof
+}
+
+/// The key equations pk_j = Aᵀs_j + e_j, on variables laid out as a secret key.
+pub(super) fn require_key<'a>(statement: &mut Statement<'a>, key: &'a PublicKey, sk: &[Var]) {
+    for (j, (s, e)) in parameters().split_key(sk).into_iter().enumerate() {
+        for (column, &e) in e.iter().enumerate() {
+            let pk = Constant::entry(key.matrix(), j, column);
+            statement.require_zero(Form::line(parameters().a().column(column), s) + e - pk);
+        }
+    }
+}
+
+pub(crate) fn relation(key: &PublicKey) -> Result<(Relation<'_>, Vec<Var>), Error> {
+    let mut statement = Statement::new("PoKW");
+    let sk = statement.bounded(KEY_LEN, chi_bound(KEY_LEN));
+    require_key(&mut statement, key, &sk);
+    Ok((statement.build()?, sk))
+}
+
+pub(crate) fn context() -> Transcript {
+    let mut context = Transcript::new("PQ-TaDL key");
+    context.absorb("suite", &SUITE.to_le_bytes());
+    context
+}
+
+impl KeyProof {
+    /// The length of a proof.
+    pub const BYTES: usize = 122_240;
+
+    /// Proves that a key is well formed.
+    pub fn prove(key: &SecretKey, entropy: &Entropy) -> Result<Self, Error> {
+        let (relation, sk) = relation(key.public())?;
+        Ok(Self(relation.prove(&context(), &Witness::new().short(&sk, key.parts()), entropy)?))
+    }
+
+    /// Checks the proof.
+    pub fn verify(&self, key: &PublicKey) -> Result<(), Error> {
+        Ok(relation(key)?.0.verify(&context(), &self.0)?)
+    }
+}
