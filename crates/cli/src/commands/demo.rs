@@ -1,0 +1,218 @@
+//! `demo`: a day on a trial ledger, and who sees what of it.
+
+use pqtadl_client::payment_file::{Options, PaymentFile, Row};
+use pqtadl_client::store::Snapshot;
+use pqtadl_client::trial::{Group, Outcome, Trial};
+use pqtadl_ledger::{Name, Receipt, Viewer, find_account, find_asset};
+use serde_json::{Map, Value, json};
+
+use super::{joined, record};
+use crate::arguments::Demo;
+use crate::failure::{Failure, Result};
+use crate::output::Align::{Left, Right};
+use crate::output::{Listing, Output, Table, progress, text};
+use crate::views::{Amounts, public};
+
+/// Four banks, a swap, and an overdraft by one cent.
+const BUILT_IN_DAY: &[u8] = include_bytes!("day.csv");
+
+/// Past this many groups, only the refused ones are listed.
+const LISTED_GROUPS: usize = 20;
+/// Past this many assets, balances are listed and not set out in columns.
+const ASSET_COLUMNS: usize = 6;
+
+pub(super) fn run(output: Output, arguments: &Demo) -> Result {
+    let file = match &arguments.file {
+        Some(path) => arguments.reading.open(path)?,
+        None => PaymentFile::parse(BUILT_IN_DAY, &Options::default())?,
+    };
+    if arguments.dry_run {
+        return list_rows(output, &file);
+    }
+    let scratch;
+    let folder = match &arguments.dir {
+        Some(folder) => folder,
+        None => {
+            scratch =
+                tempfile::Builder::new().prefix("pqtadl-demo-").tempdir().map_err(|cause| {
+                    Failure::Refused(format!("cannot make a folder ({cause}); name one with --dir"))
+                })?;
+            scratch.path()
+        }
+    };
+    let trial = Trial::run(folder, arguments.scheme.into(), &file, progress::report)?;
+    let head = trial.client.verify()?;
+    let day = Day { now: trial.client.snapshot()?, trial: &trial };
+
+    let members = [text::count(head.accounts, "account"), text::count(head.assets, "asset")];
+    let title =
+        format!("A trial ledger of {}, in the {} scheme.", text::list(members), head.scheme);
+    let (balances, balances_json) = day.balances()?;
+    let mut sections = vec![vec![title], day.outcomes()?];
+    sections.extend([day.views(false)?, day.views(true)?].into_iter().flatten());
+    sections.push(balances);
+
+    let entries = text::count(head.height, "entry");
+    let mut closing = vec![format!("Verified {entries} from genesis, with every proof.")];
+    let refused = day.refused();
+    let mut json =
+        joined(json!({ "balances": balances_json, "refused": refused }), record::head_json(&head));
+    if arguments.dir.is_some() {
+        let path = |member: &pqtadl_client::trial::Member| json!(member.key_file.to_string_lossy());
+        let keys = trial.members.iter().map(|member| (member.name.to_string(), path(member)));
+        json["keys"] = keys.collect::<Map<_, _>>().into();
+        let [ledger, key] =
+            [&trial.ledger, &trial.members[0].key_file].map(|it| text::shell_word(it));
+        closing.push(format!("Go on with `pqtadl history --ledger {ledger} --key {key}`."));
+    }
+    sections.push(closing);
+    output.result(json, sections.join(&String::new()))?;
+
+    // The built-in day's overdraft is part of the show.
+    if refused.is_empty() || arguments.file.is_none() {
+        return Ok(());
+    }
+    let (rows, line) = (text::count(refused.len(), "row"), &refused[0]["line"]);
+    Err(Failure::Reported(format!(
+        "{rows} could not be paid; see the reasons, from line {line} on"
+    )))
+}
+
+fn list_rows(output: Output, file: &PaymentFile) -> Result {
+    let headings = [("line", Right), ("from", Left), ("to", Left), ("asset", Left)];
+    let table = Table::new(headings.into_iter().chain([("amount", Right), ("ref", Left)]));
+    Listing::print(output, json!({ "rows": [] }), table, |listing| {
+        file.rows().iter().try_for_each(|Row { line, from, to, asset, amount, reference, .. }| {
+            let (from, amount) = (from.as_deref(), amount.to_string());
+            let json = json!({
+                "line": line, "from": from, "to": **to, "asset": **asset, "amount": amount, "ref": reference,
+            });
+            let from = from.map_or("(issued)", Name::as_str);
+            let reference = reference.as_deref().unwrap_or_default();
+            let cells = [&line.to_string(), from, to.as_str(), asset.as_str(), &amount, reference];
+            listing.push(json, cells.map(String::from))
+        })
+    })
+}
+
+/// A trial that has been run, and its ledger at the end.
+struct Day<'a> {
+    trial: &'a Trial<'a>,
+    now: Snapshot<'a>,
+}
+
+impl Day<'_> {
+    /// Each row, and what became of it.
+    fn outcomes(&self) -> Result<Vec<String>> {
+        let mut table = Table::new([("line", Right), ("row", Left), ("outcome", Left)]);
+        // A reason is long, and gets a line of its own below its rows.
+        let (mut reasons, mut unlisted) = (vec![None], 0);
+        for (index, Group { rows, outcome, .. }) in self.trial.groups.iter().enumerate() {
+            let (verdict, reason) = match outcome {
+                Outcome::Refused(reason) => ("REFUSED".into(), Some(format!("      {reason}"))),
+                Outcome::Settled(receipts) if index < LISTED_GROUPS => match receipts.last() {
+                    Some(last) => (format!("settled at height {}", last.height), None),
+                    None => ("nothing to issue".into(), None),
+                },
+                _ => {
+                    unlisted += rows.len();
+                    continue;
+                }
+            };
+            for (position, row) in rows.iter().enumerate() {
+                let verdict = match position {
+                    0 => verdict.clone(),
+                    _ => format!("  together with line {}", rows[0].line),
+                };
+                table.push([row.line.to_string(), self.sentence(row)?, verdict]);
+                reasons.push(reason.clone().filter(|_| position + 1 == rows.len()));
+            }
+        }
+        let lines = table.lines().into_iter().zip(reasons);
+        let rest = (unlisted > 0).then(|| format!("      and {unlisted} more, all settled"));
+        Ok(lines.flat_map(|(line, reason)| [line].into_iter().chain(reason)).chain(rest).collect())
+    }
+
+    fn sentence(&self, row: &Row) -> Result<String> {
+        let (to, asset) =
+            (find_account(&self.now, &row.to)?.name, find_asset(&self.now, &row.asset)?);
+        let amount = row.amount.to_amount(asset.decimals).map(|it| it.display(asset.decimals));
+        let money = format!("{} {}", amount.unwrap_or(row.amount.to_string()), asset.name);
+        Ok(match &row.from {
+            Some(from) => format!("{} pays {to} {money}", find_account(&self.now, from)?.name),
+            None => format!("{money} is issued to {to}"),
+        })
+    }
+
+    fn refused(&self) -> Vec<Value> {
+        let mut refused = Vec::new();
+        for Group { rows, outcome, .. } in &self.trial.groups {
+            if let Outcome::Refused(reason) = outcome {
+                refused.extend(rows.iter().map(|row| (row.line, reason.to_string())));
+            }
+        }
+        refused.sort();
+        refused.iter().map(|(line, reason)| json!({ "line": line, "reason": reason })).collect()
+    }
+
+    /// The first settled payment of one row, or of `several`, as the public and each owner see it.
+    fn views(&self, several: bool) -> Result<Option<Vec<String>>> {
+        let found = self.trial.groups.iter().find_map(|Group { rows, outcome, .. }| {
+            let pays = |row: &&Row| row.from.as_ref().is_some_and(|from| *from != row.to);
+            let Outcome::Settled(receipts) = outcome else { return None };
+            (rows.iter().all(pays) && (rows.len() > 1) == several).then(|| (rows, receipts[0]))
+        });
+        let Some((rows, Receipt { height, .. })) = found else { return Ok(None) };
+        let entry = self.now.entry(height)?;
+
+        let headings = ["account", "the public sees", "its own key shows that it"];
+        let mut table = Table::new(headings.map(|heading| (heading, Left)));
+        for cells in entry.commitments().chunk_by(|(a, _), (b, _)| a.account == b.account) {
+            let member = &self.trial.members[cells[0].0.account.0 as usize];
+            let changes = Viewer::new(&member.key, member.account).changes(&self.now, &entry)?;
+            let glimpses: Vec<_> = cells.iter().map(|(_, cell)| public::glimpse(cell)).collect();
+            let own = Amounts::changes(&self.now, changes)?.exchange();
+            table.push([member.name.to_string(), glimpses.join(" "), own]);
+        }
+        let (line, size) = (rows[0].line, text::size(entry.as_bytes().len() as u64));
+        let title = match rows.iter().any(|row| row.from != rows[0].from) {
+            true => {
+                format!("The swap from line {line} ({size}) looks the same, and is all or nothing:")
+            }
+            false => format!(
+                "The payment on line {line} ({size}) hides who paid whom, what and how much:"
+            ),
+        };
+        Ok(Some([title].into_iter().chain(table.lines()).collect()))
+    }
+
+    fn balances(&self) -> Result<(Vec<String>, Value)> {
+        let mut held = Vec::new();
+        for member in &self.trial.members {
+            let balances = Viewer::new(&member.key, member.account).balances(&self.now)?;
+            held.push((member.name.to_string(), Amounts::balances(&self.now, &balances)?));
+        }
+        let json = held.iter().map(|(name, amounts)| (name.clone(), amounts.json()));
+        let json = json.collect::<Map<_, _>>().into();
+
+        let assets = held[0].1.0.iter().map(|(asset, _)| (asset.as_str(), Right));
+        let in_columns = assets.len() <= ASSET_COLUMNS;
+        let mut table = match in_columns {
+            true => Table::new([("account", Left)].into_iter().chain(assets)),
+            false => Table::new([("account", Left), ("asset", Left), ("balance", Right)]),
+        };
+        for (name, Amounts(amounts)) in held {
+            if in_columns {
+                let amounts = amounts.into_iter().map(|(_, amount)| amount);
+                table.push([name].into_iter().chain(amounts).collect::<Vec<_>>());
+                continue;
+            }
+            let is_held = |amount: &str| !amount.trim_matches(['0', '.']).is_empty();
+            for (asset, amount) in amounts.into_iter().filter(|(_, amount)| is_held(amount)) {
+                table.push([name.clone(), asset.to_string(), amount]);
+            }
+        }
+        let title = "Closing balances, each decrypted with its owner's key:".to_string();
+        Ok(([title].into_iter().chain(table.lines()).collect(), json))
+    }
+}

@@ -1,0 +1,105 @@
+//! `keygen`, `init`, `account` and `asset`.
+
+use pqtadl_client::Client;
+use pqtadl_client::key_file::{self, Passphrase};
+use pqtadl_ledger::{Scheme, get_account, list_accounts, list_assets};
+use serde_json::json;
+use zeroize::Zeroizing;
+
+use super::{joined, landed, record};
+use crate::arguments::{Init, Keygen, NewAccount, NewAsset};
+use crate::failure::{Failure, Result};
+use crate::output::Align::{Left, Right};
+use crate::output::{self, Listing, Output, Table, text};
+use crate::session::{self, Session};
+use crate::views::public;
+
+pub(super) fn keygen(output: Output, arguments: &Keygen) -> Result {
+    let passphrase = arguments.passphrase.then(new_passphrase).transpose()?;
+    let pair = key_file::generate(&arguments.path, passphrase.as_ref())?;
+    let (secret, public) = (pair.secret_path.to_string_lossy(), pair.public_path.to_string_lossy());
+    output.result(
+        json!({ "key": secret, "pub": public, "fingerprint": pair.fingerprint }),
+        [
+            format!("Made the key {}.", text::short(pair.fingerprint)),
+            format!("Keep {secret} secret and backed up; {public} is for the operator."),
+        ],
+    )
+}
+
+fn new_passphrase() -> Result<Passphrase> {
+    if let Some(passphrase) = session::scripted_passphrase() {
+        return Ok(passphrase);
+    }
+    let ask = |prompt| {
+        let unattended = "no passphrase was given; type it at a terminal or set PQTADL_PASSPHRASE";
+        output::ask_secret(prompt).map(Zeroizing::new).ok_or(Failure::Refused(unattended.into()))
+    };
+    let mut typed = ask("New passphrase: ")?;
+    if typed != ask("The same again: ")? {
+        return Err(Failure::Refused("the two passphrases differ; try again".into()));
+    }
+    Ok(std::mem::take(&mut *typed).into())
+}
+
+pub(super) fn init(session: &Session, arguments: &Init) -> Result {
+    let scheme = Scheme::from(arguments.scheme);
+    let client = Client::create(&session.location(), &session.key()?, scheme)?;
+    let line = format!("Made a ledger in {}, with the {scheme} scheme.", session.ledger.display());
+    let head = client.snapshot()?.head();
+    session.output.result(joined(record::head_json(&head), json!({ "id": head.ledger })), [line])
+}
+
+pub(super) fn add_account(session: &Session, arguments: &NewAccount) -> Result {
+    let (client, operator) = session.client_and_key()?;
+    let name = session::name(&arguments.name)?;
+    let owner = key_file::read_public(&arguments.owner)?;
+    let auditors = session::public_keys(&arguments.auditors)?;
+    let receipt = client.add_account(&operator, &name, &owner, &auditors)?;
+
+    let auditors: Vec<_> = auditors.iter().map(|key| key.fingerprint()).collect();
+    let deed = format!("Added the account {name}, with {}", public::auditors(&auditors));
+    landed(session.output, receipt, &deed, json!({ "account": name }))
+}
+
+pub(super) fn add_asset(session: &Session, arguments: &NewAsset) -> Result {
+    let (client, operator) = session.client_and_key()?;
+    let name = session::name(&arguments.name)?;
+    let decimals =
+        arguments.decimals.parse().map_err(session::unusable("--decimals", &arguments.decimals))?;
+    let issuer = session::account(&client.snapshot()?, &arguments.issuer)?;
+    let receipt = client.add_asset(&operator, &name, decimals, issuer.id)?;
+    let deed = format!("Added the asset {name}, issued by {}", issuer.name);
+    landed(session.output, receipt, &deed, json!({ "asset": name }))
+}
+
+pub(super) fn accounts(session: &Session) -> Result {
+    let accounts = list_accounts(&session.client()?.snapshot()?)?;
+    let table = Table::new([("account", Left), ("key", Left), ("auditors", Left)]);
+    Listing::print(session.output, json!({ "accounts": [] }), table, |listing| {
+        accounts.iter().try_for_each(|it| {
+            let auditors: Vec<_> = it.auditors.iter().map(text::short).collect();
+            let auditors = if auditors.is_empty() { "none".into() } else { auditors.join(" ") };
+            listing.push(
+                json!({ "name": it.name, "key": it.owner, "auditors": it.auditors }),
+                [it.name.to_string(), text::short(it.owner), auditors],
+            )
+        })
+    })
+}
+
+pub(super) fn assets(session: &Session) -> Result {
+    let client = session.client()?;
+    let now = client.snapshot()?;
+    let table =
+        Table::new([("asset", Left), ("decimals", Right), ("issuer", Left), ("supply", Right)]);
+    Listing::print(session.output, json!({ "assets": [] }), table, |listing| {
+        list_assets(&now)?.iter().try_for_each(|it| {
+            let (issuer, supply) = (get_account(&now, it.issuer)?.name, it.supply.display(it.decimals));
+            listing.push(
+                json!({ "name": it.name, "decimals": it.decimals, "issuer": issuer, "supply": supply }),
+                [it.name.to_string(), it.decimals.to_string(), issuer.to_string(), supply],
+            )
+        })
+    })
+}

@@ -1,0 +1,75 @@
+//! One function for each command. Each asks the libraries, and prints what they say.
+
+mod bench;
+mod claims;
+mod demo;
+mod members;
+mod paying;
+mod proposals;
+mod record;
+mod statements;
+
+use clap::CommandFactory;
+use pqtadl_ledger::Receipt;
+use serde_json::{Value, json};
+
+use crate::arguments::{Account, Arguments, Asset, Audit, Command, Completions};
+use crate::failure::Result;
+use crate::output::{self, Output, text};
+use crate::session::Session;
+
+pub(crate) fn run(session: &Session, command: Command) -> Result {
+    match command {
+        Command::Demo(it) => demo::run(session.output, &it),
+        Command::Keygen(it) => members::keygen(session.output, &it),
+        Command::Init(it) => members::init(session, &it),
+        Command::Account(Account::Add(it)) => members::add_account(session, &it),
+        Command::Account(Account::List) => members::accounts(session),
+        Command::Asset(Asset::Add(it)) => members::add_asset(session, &it),
+        Command::Asset(Asset::List) => members::assets(session),
+        Command::Issue(it) => paying::issue(session, &it),
+        Command::Redeem(it) => paying::redeem(session, &it),
+        Command::Pay(it) => paying::pay(session, &it),
+        Command::Propose(it) => proposals::propose(session, &it),
+        Command::Show(it) => proposals::show(session, &it),
+        Command::Approve(it) => proposals::approve(session, &it),
+        Command::Submit(it) => proposals::submit(session, &it),
+        Command::Checkpoint(it) => proposals::checkpoint(session, &it),
+        Command::Balance(it) => statements::balance(session, &it),
+        Command::History(it) => statements::history(session, &it),
+        Command::Audit(Audit::Prove(it)) => claims::prove(session, &it),
+        Command::Audit(Audit::Check(it)) => claims::check(session, &it),
+        Command::Log => record::log(session),
+        Command::Verify => record::verify(session),
+        Command::Status => record::status(session),
+        Command::Export(it) => record::export(session, &it),
+        Command::Import(it) => record::import(session, &it),
+        Command::Bench(it) => bench::run(session.output, &it),
+        Command::Completions(it) => completions(session.output, &it),
+    }
+}
+
+fn completions(output: Output, Completions { shell }: &Completions) -> Result {
+    let mut script = Vec::new();
+    clap_complete::generate(*shell, &mut Arguments::command(), "pqtadl", &mut script);
+    let script = String::from_utf8(script)?;
+    if output.json {
+        output.result(json!({ "script": script }), [])
+    } else {
+        output::stream(&script)
+    }
+}
+
+/// Prints that a `deed` is in the ledger. `details` is an object of further keys for scripts.
+fn landed(output: Output, Receipt { id, height }: Receipt, deed: &str, details: Value) -> Result {
+    let line = format!("{deed} (entry {}, height {height}).", text::short(id));
+    output.result(joined(json!({ "id": id, "height": height }), details), [line])
+}
+
+/// The keys of two JSON objects.
+fn joined(mut first: Value, second: Value) -> Value {
+    if let (Value::Object(first), Value::Object(second)) = (&mut first, second) {
+        first.extend(second);
+    }
+    first
+}

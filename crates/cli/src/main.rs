@@ -1,0 +1,64 @@
+#![doc = include_str!("../README.md")]
+
+mod arguments;
+mod commands;
+mod failure;
+mod output;
+mod session;
+mod views;
+
+use std::env;
+use std::process::ExitCode;
+
+use clap::Parser;
+use pqtadl_ledger::Backend;
+
+use crate::arguments::{Arguments, Shared};
+use crate::failure::{Failure, Result};
+use crate::output::Output;
+use crate::session::Session;
+
+fn main() -> ExitCode {
+    let Arguments { command, shared } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => return usage(&error),
+    };
+    let output = Output { json: shared.json };
+    match configure(&shared).and_then(|()| commands::run(&Session::new(shared, output), command)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            output.failure(&failure);
+            failure.status()
+        }
+    }
+}
+
+/// Prints the help, the version, or what is wrong with the command line.
+fn usage(error: &clap::Error) -> ExitCode {
+    // A reader that has gone needs no help.
+    let _ = error.print();
+    if !error.use_stderr() {
+        return ExitCode::SUCCESS;
+    }
+    let message = error.to_string();
+    let cause = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
+    Output { json: env::args_os().any(|argument| argument == "--json") }.json_error(&cause);
+    Failure::Usage(cause).status()
+}
+
+/// Picks the back end and caps the threads, before any arithmetic is done.
+fn configure(shared: &Shared) -> Result {
+    if let Some(name) = env::var_os("PQTADL_BACKEND").filter(|name| !name.is_empty()) {
+        let name = name.to_string_lossy();
+        let backend: Backend = name.parse().map_err(|_| {
+            Failure::Usage(format!("PQTADL_BACKEND is {name:?}; set it to portable, avx2 or ifma"))
+        })?;
+        backend.select()?;
+    }
+    if let Some(cap) = shared.threads {
+        let threads = std::thread::available_parallelism().map_or(cap, |cores| cores.min(cap));
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+    }
+    Ok(())
+}

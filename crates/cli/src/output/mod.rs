@@ -1,0 +1,104 @@
+//! Everything that reaches the user: results on standard output; notes, questions and progress on
+//! standard error. Nothing here panics when a stream is closed, as `println!` would.
+
+mod listing;
+pub(crate) mod progress;
+mod table;
+pub(crate) mod text;
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+
+use serde_json::{Value, json};
+
+pub(crate) use self::listing::Listing;
+pub(crate) use self::table::{Align, Table};
+use crate::failure::{Failure, Result};
+
+/// Standard output, for people or for scripts.
+#[derive(Clone, Copy)]
+pub(crate) struct Output {
+    pub(crate) json: bool,
+}
+
+impl Output {
+    /// Prints the result of a command that has done its work, in one form or the other.
+    pub(crate) fn result(self, json: Value, lines: impl IntoIterator<Item = String>) -> Result {
+        let printed = if self.json {
+            write(&format!("{}\n", text::json(&json)))
+        } else {
+            write(&lines.into_iter().map(|line| text::inert(&line) + "\n").collect::<String>())
+        };
+        match printed {
+            Ok(()) => Ok(()),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            Err(error) => Err(Failure::Reported(format!(
+                "the command was carried out, but its result could not be printed ({error}); \
+                 look at `pqtadl log` before you repeat it"
+            ))),
+        }
+    }
+
+    /// Tells of a failure on standard error and, for scripts, on standard output.
+    pub(crate) fn failure(self, failure: &Failure) {
+        match failure {
+            Failure::ClosedPipe => progress::clear(),
+            Failure::Reported(message) => note(format_args!("error: {message}")),
+            Failure::Refused(message) | Failure::Usage(message) => {
+                note(format_args!("error: {message}"));
+                self.json_error(message);
+            }
+        }
+    }
+
+    pub(crate) fn json_error(self, message: &str) {
+        // The message is on standard error too, so there is nothing to add if this fails.
+        let _ = self.result(json!({ "error": message }), []);
+    }
+}
+
+fn write(text: &str) -> io::Result<()> {
+    progress::clear();
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_bytes())?;
+    stdout.flush()
+}
+
+/// Prints part of a long output, which is no longer wanted if the pipe has closed.
+pub(crate) fn stream(text: &str) -> Result {
+    write(text).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Reported(format!(
+            "cannot write to standard output ({error}); check where it leads and the free space"
+        )),
+    })
+}
+
+/// Prints a line on standard error.
+pub(crate) fn note(line: impl Display) {
+    progress::clear();
+    let _ = writeln!(io::stderr(), "{}", text::inert(&line.to_string()));
+}
+
+pub(crate) fn warn(warning: impl Display) {
+    note(format_args!("warning: {warning}"));
+}
+
+/// Asks a question to which only `y` or `yes` says yes. `None` if the input ends first.
+pub(crate) fn confirm(question: &str) -> Option<bool> {
+    progress::clear();
+    let _ = write!(io::stderr(), "{question} [y/N] ");
+    let mut answer = String::new();
+    let read = io::stdin().read_line(&mut answer).unwrap_or(0);
+    if read == 0 || !io::stdin().is_terminal() {
+        note("");
+    }
+    (read > 0).then(|| matches!(answer.trim().to_lowercase().as_str(), "y" | "yes"))
+}
+
+/// Asks for a secret without showing it. `None` if nobody is at a terminal.
+pub(crate) fn ask_secret(prompt: &str) -> Option<String> {
+    progress::clear();
+    let attended = io::stdin().is_terminal() || io::stderr().is_terminal();
+    attended.then(|| rpassword::prompt_password(text::inert(prompt)).ok()).flatten()
+}

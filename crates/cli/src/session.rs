@@ -1,0 +1,164 @@
+//! From what was typed to what the libraries take: the ledger, the key, names, amounts and files.
+
+use std::env;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use pqtadl_client::files::{self, Draft, Existing};
+use pqtadl_client::key_file::{self, Passphrase};
+use pqtadl_client::{Client, Location, Payer, journal_beside};
+use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
+use pqtadl_ledger::{
+    Account, Amount, Asset, Decoys, Entry, Fingerprint, Name, ProvenKey, SecretKey, View,
+    find_account, find_asset, list_accounts,
+};
+
+use crate::arguments::{self, Audited, Shared};
+use crate::failure::{Failure, Result};
+use crate::output::{self, Output, progress, text};
+
+/// What every command is given.
+pub(crate) struct Session {
+    pub(crate) output: Output,
+    pub(crate) ledger: PathBuf,
+    key: Option<PathBuf>,
+}
+
+impl Session {
+    pub(crate) fn new(Shared { ledger, key, .. }: Shared, output: Output) -> Self {
+        Self { output, ledger, key }
+    }
+
+    pub(crate) fn location(&self) -> Location {
+        Location::new(&self.ledger)
+    }
+
+    pub(crate) fn client(&self) -> Result<Client> {
+        Ok(Client::open(&self.location())?.with_progress(progress::report))
+    }
+
+    pub(crate) fn has_key(&self) -> bool {
+        self.key.is_some()
+    }
+
+    fn key_file(&self) -> Result<&Path> {
+        let missing = "this command needs a key; name its file with --key, or set PQTADL_KEY";
+        self.key.as_deref().ok_or_else(|| Failure::Usage(missing.into()))
+    }
+
+    pub(crate) fn key(&self) -> Result<SecretKey> {
+        let path = self.key_file()?;
+        let key = key_file::read_secret(path, || {
+            let ask = || output::ask_secret(&format!("Passphrase for {}: ", path.display()));
+            scripted_passphrase().or_else(|| ask().map(Passphrase::from))
+        })?;
+        key_file::exposure(path).into_iter().for_each(output::warn);
+        Ok(key)
+    }
+
+    /// The ledger is opened first, so that nobody types a passphrase in vain.
+    pub(crate) fn client_and_key(&self) -> Result<(Client, SecretKey)> {
+        self.key_file()?;
+        Ok((self.client()?, self.key()?))
+    }
+
+    pub(crate) fn payer<'a>(&self, client: &'a Client, key: &'a SecretKey) -> Result<Payer<'a>> {
+        let journal = match env::var_os("PQTADL_JOURNAL").filter(|folder| !folder.is_empty()) {
+            Some(folder) => folder.into(),
+            None => journal_beside(self.key_file()?),
+        };
+        Ok(Payer::open(client, key, &journal)?)
+    }
+}
+
+pub(crate) fn scripted_passphrase() -> Option<Passphrase> {
+    env::var("PQTADL_PASSPHRASE").ok().map(Passphrase::from)
+}
+
+/// Puts what was typed, and what it was meant as, before the reason why it is not that.
+pub(crate) fn unusable<E: Display>(what: &str, typed: &str) -> impl FnOnce(E) -> Failure {
+    move |reason| Failure::Refused(format!("cannot use {typed:?} as {what}: {reason}"))
+}
+
+pub(crate) fn name(typed: &str) -> Result<Name> {
+    Name::new(typed).map_err(unusable("a name", typed))
+}
+
+pub(crate) fn account(view: &dyn View, typed: &str) -> Result<Account> {
+    Ok(find_account(view, &name(typed)?)?)
+}
+
+pub(crate) fn money(view: &dyn View, amount: &str, asset: &str) -> Result<(Amount, Asset)> {
+    let asset = find_asset(view, &name(asset)?)?;
+    let what = format!("an amount of {}", asset.name);
+    Ok((Amount::parse(amount, asset.decimals).map_err(unusable(&what, amount))?, asset))
+}
+
+pub(crate) fn decoys(view: &dyn View, arguments: &arguments::Decoys) -> Result<Decoys> {
+    if arguments.among.is_empty() {
+        return Ok(Decoys::Groups);
+    }
+    let mut accounts = Vec::new();
+    for list in &arguments.among {
+        // A name may hold a comma, and is then given in an --among of its own.
+        let whole = Name::new(list).ok().map(|name| view.account_named(&name)).transpose()?;
+        match whole.flatten() {
+            Some(named) => accounts.push(named.id),
+            None => {
+                for typed in list.split(',').filter(|typed| !typed.trim().is_empty()) {
+                    accounts.push(account(view, typed)?.id);
+                }
+            }
+        }
+    }
+    Ok(Decoys::Among(accounts))
+}
+
+/// The account that a key reads: the one named, or its own.
+pub(crate) fn account_read_by(
+    client: &Client,
+    key: &SecretKey,
+    audited: &Audited,
+) -> Result<Account> {
+    let (now, fingerprint) = (client.snapshot()?, Fingerprint::of(key.public()));
+    if audited.account.is_none() && now.account_owned_by(fingerprint)?.is_none() {
+        let mut accounts = list_accounts(&now)?;
+        accounts.retain(|account| account.auditors.contains(&fingerprint));
+        if !accounts.is_empty() {
+            let names = text::list(accounts.iter().map(|account| &account.name));
+            return Err(Failure::Refused(format!(
+                "this key owns no account but audits {names}; say which to read with --account"
+            )));
+        }
+    }
+    Ok(client.account_for(key, audited.account.as_deref().map(name).transpose()?.as_ref())?)
+}
+
+pub(crate) fn public_keys(paths: &[PathBuf]) -> Result<Vec<ProvenKey>> {
+    paths.iter().map(|path| Ok(key_file::read_public(path)?)).collect()
+}
+
+/// Reads a file of at most `limit` bytes, and names it if `parse` refuses them.
+pub(crate) fn read<T, E: Display>(
+    path: &Path,
+    limit: usize,
+    parse: impl FnOnce(Vec<u8>) -> std::result::Result<T, E>,
+) -> Result<T> {
+    parse(files::read(path, limit as u64)?)
+        .map_err(|reason| Failure::Refused(format!("{}: {reason}", path.display())))
+}
+
+pub(crate) fn entry(path: &Path) -> Result<Entry> {
+    read(path, MAX_ENTRY_BYTES, Entry::from_bytes)
+}
+
+/// Starts an output file. It takes the place of an empty file or of one that `is_alike`, so that a
+/// command can be run again, but a slip of the hand never costs a key or a payment file.
+pub(crate) fn destination(path: &Path, is_alike: impl FnOnce() -> bool) -> Result<Draft> {
+    let replaceable = path.metadata().is_ok_and(|it| it.is_file() && (it.len() == 0 || is_alike()));
+    Ok(Draft::new(path, if replaceable { Existing::Replace } else { Existing::Keep })?)
+}
+
+pub(crate) fn entry_destination(path: &Path) -> Result<Draft> {
+    destination(path, || entry(path).is_ok())
+}

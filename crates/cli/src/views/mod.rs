@@ -1,0 +1,6 @@
+//! How the ledger's things are put into words and into JSON.
+
+mod amounts;
+pub(crate) mod public;
+
+pub(crate) use self::amounts::Amounts;
