@@ -94,9 +94,9 @@ const CONFIG: config::Configuration<config::LittleEndian, config::Fixint> =
 
 /// One kind of file: a magic, the format's version and the suite, then its parts.
 pub(crate) struct Format {
-    pub(crate) magic: [u8; 8],
-    pub(crate) description: &'static str,
-    pub(crate) limit: usize,
+    magic: [u8; 8],
+    description: &'static str,
+    limit: usize,
 }
 
 pub(crate) const ENTRY: Format = Format {

@@ -19,10 +19,11 @@ mod memory;
 mod name;
 mod operator;
 mod parallel;
-mod record;
 mod rules;
 mod scheme;
 mod state;
+#[cfg(test)]
+mod tests;
 mod view;
 mod wallet;
 
@@ -42,7 +43,6 @@ pub use operator::Operator;
 pub use pqtadl_zkp_etl::{
     Backend, BackendError, Commitment, Error as ProofError, Packing, PublicKey, SUITE, SecretKey,
 };
-pub use record::Record;
 pub use rules::{Reviewed, Standing, Verified, check, review, standing, verify, verify_genesis};
 pub use scheme::{PER_ASSET, Scheme};
 pub use state::{Account, Asset, Column, ColumnHead, Effects, Head};

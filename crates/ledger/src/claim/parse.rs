@@ -8,7 +8,7 @@
 //! ```
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
-use core::iter::Peekable;
+use core::{iter::Peekable, mem};
 
 use super::{
     ClaimError,
@@ -100,20 +100,23 @@ impl Parser {
         }
     }
 
+    /// The numbers are gathered first, so that a long sum is scaled once however many there are.
     fn product(&mut self, depth: usize) -> Result<Linear, ClaimError> {
-        let mut product = self.factor(depth)?;
+        let (mut product, mut scale) = (self.factor(depth)?, Ratio::ONE);
         loop {
             let divides = self.take('/');
             if !divides && !self.take('*') {
-                return Ok(product);
+                return product.times(scale);
             }
-            let factor = self.factor(depth)?;
-            product = match (factor.terms.is_empty(), divides) {
-                (true, true) => product.times(factor.constant.inverse()?)?,
-                (true, false) => product.times(factor.constant)?,
-                (false, false) if product.terms.is_empty() => factor.times(product.constant)?,
-                (false, _) => return Err(ClaimError::NotLinear),
-            };
+            let mut factor = self.factor(depth)?;
+            if !divides && product.terms.is_empty() {
+                mem::swap(&mut product, &mut factor);
+            }
+            if !factor.terms.is_empty() {
+                return Err(ClaimError::NotLinear);
+            }
+            scale =
+                scale.times(if divides { factor.constant.inverse()? } else { factor.constant })?;
         }
     }
 

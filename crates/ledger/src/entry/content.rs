@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The public content of an [`Entry`](crate::Entry).
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Content {
     /// A ledger begins.
@@ -29,7 +29,7 @@ pub enum Content {
 }
 
 /// The first entry of a ledger.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Genesis {
     /// The name of the ledger's scheme.
@@ -39,7 +39,7 @@ pub struct Genesis {
 }
 
 /// An account that the operator admits.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NewAccount {
     /// How many accounts and assets come before it.
@@ -53,7 +53,7 @@ pub struct NewAccount {
 }
 
 /// An asset that the operator registers.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NewAsset {
     /// How many accounts and assets come before it.
@@ -76,7 +76,7 @@ pub struct SupplyChange {
 }
 
 /// A transaction. It has one cell for each of its accounts in each of its lanes.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transaction {
     /// The last height that it can take.
@@ -94,7 +94,7 @@ pub struct Transaction {
 }
 
 /// A checkpoint: the paper's account compression.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Checkpoint {
     /// Whose columns it compresses.

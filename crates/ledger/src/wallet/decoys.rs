@@ -6,8 +6,9 @@
 use alloc::{collections::BTreeSet, vec::Vec};
 use core::ops::Range;
 
+use super::plan::{Plan, Posting};
 use crate::{
-    AccountId, ColumnId, Error, Head, Lane, View, Warning,
+    AccountId, ColumnId, Error, Head, Lane, Leg, View, Warning,
     directory::{get_account, get_column_head},
     entry::grid,
     limits::MAX_CELLS,
@@ -22,6 +23,14 @@ pub enum Decoys {
     Groups,
     /// These accounts.
     Among(Vec<AccountId>),
+}
+
+impl Decoys {
+    /// Whether `legs` fit one transaction among these decoys, funds aside. It proves nothing, so a
+    /// batch can ask this of every payment before it makes the first.
+    pub fn check(&self, view: &dyn View, legs: &[Leg]) -> Result<(), Error> {
+        Plan::new_vartime(view, &Posting::of_legs(legs), Vec::new(), self).map(drop)
+    }
 }
 
 /// How the members of one list are grouped.

@@ -145,11 +145,7 @@ impl<'k> Wallet<'k> {
         decoys: &Decoys,
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Draft, Error> {
-        let postings = legs.iter().flat_map(|leg| {
-            let amount = i128::from(leg.amount.0);
-            [Posting::new(leg.from, leg.asset, -amount), Posting::new(leg.to, leg.asset, amount)]
-        });
-        self.transact(view, &postings.collect::<Vec<_>>(), Vec::new(), decoys, rng)
+        self.transact(view, &Posting::of_legs(legs), Vec::new(), decoys, rng)
     }
 
     /// As the asset's issuer, raises its public supply and credits `to`.

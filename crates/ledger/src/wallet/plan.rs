@@ -12,7 +12,7 @@ use zeroize::Zeroizing;
 use super::decoys::Layout;
 use crate::{
     Account, AccountId, Amount, AmountError, AssetId, ColumnHead, ColumnId, Decoys, Error, Head,
-    SupplyChange, View, Warning,
+    Leg, SupplyChange, View, Warning,
     codec::List,
     directory::{get_account, get_asset, get_column_head},
     entry::{grid, wire::Terms},
@@ -29,6 +29,16 @@ pub(crate) struct Posting {
 impl Posting {
     pub(crate) fn new(account: AccountId, asset: AssetId, amount: i128) -> Self {
         Self { account, asset, amount: Zeroizing::new(amount) }
+    }
+
+    /// A debit and a credit for each leg.
+    pub(crate) fn of_legs(legs: &[Leg]) -> Vec<Self> {
+        let mut postings = Vec::with_capacity(2 * legs.len());
+        for &Leg { from, to, asset, amount } in legs {
+            postings.push(Self::new(from, asset, -i128::from(amount.0)));
+            postings.push(Self::new(to, asset, amount.0.into()));
+        }
+        postings
     }
 }
 
