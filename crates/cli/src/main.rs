@@ -49,7 +49,7 @@ fn usage(error: &clap::Error) -> ExitCode {
 
 /// Picks the back end and caps the threads, before any arithmetic is done.
 fn configure(shared: &Shared) -> Result {
-    if let Some(name) = env::var_os("PQTADL_BACKEND").filter(|name| !name.is_empty()) {
+    if let Some(name) = session::variable("PQTADL_BACKEND") {
         let name = name.to_string_lossy();
         let backend: Backend = name.parse().map_err(|_| {
             Failure::Usage(format!("PQTADL_BACKEND is {name:?}; set it to portable, avx2 or ifma"))

@@ -1,6 +1,7 @@
 //! From what was typed to what the libraries take: the ledger, the key, names, amounts and files.
 
 use std::env;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +10,7 @@ use pqtadl_client::key_file::{self, Passphrase};
 use pqtadl_client::{Client, Location, Payer, journal_beside};
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
 use pqtadl_ledger::{
-    Account, Amount, Asset, Decoys, Entry, Fingerprint, Name, ProvenKey, SecretKey, View,
+    Account, Amount, Asset, Decimal, Decoys, Entry, Fingerprint, Name, ProvenKey, SecretKey, View,
     find_account, find_asset, list_accounts,
 };
 
@@ -26,7 +27,9 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn new(Shared { ledger, key, .. }: Shared, output: Output) -> Self {
-        Self { output, ledger, key }
+        let ledger = ledger.or_else(|| variable("PQTADL_LEDGER").map(PathBuf::from));
+        let key = key.or_else(|| variable("PQTADL_KEY").map(PathBuf::from));
+        Self { output, ledger: ledger.unwrap_or("./ledger".into()), key }
     }
 
     pub(crate) fn location(&self) -> Location {
@@ -63,12 +66,17 @@ impl Session {
     }
 
     pub(crate) fn payer<'a>(&self, client: &'a Client, key: &'a SecretKey) -> Result<Payer<'a>> {
-        let journal = match env::var_os("PQTADL_JOURNAL").filter(|folder| !folder.is_empty()) {
+        let journal = match variable("PQTADL_JOURNAL") {
             Some(folder) => folder.into(),
             None => journal_beside(self.key_file()?),
         };
         Ok(Payer::open(client, key, &journal)?)
     }
+}
+
+/// An environment variable. An empty one counts as unset.
+pub(crate) fn variable(name: &str) -> Option<OsString> {
+    env::var_os(name).filter(|value| !value.is_empty())
 }
 
 pub(crate) fn scripted_passphrase() -> Option<Passphrase> {
@@ -89,9 +97,10 @@ pub(crate) fn account(view: &dyn View, typed: &str) -> Result<Account> {
 }
 
 pub(crate) fn money(view: &dyn View, amount: &str, asset: &str) -> Result<(Amount, Asset)> {
+    let number: Decimal = amount.parse().map_err(unusable("an amount", amount))?;
     let asset = find_asset(view, &name(asset)?)?;
     let what = format!("an amount of {}", asset.name);
-    Ok((Amount::parse(amount, asset.decimals).map_err(unusable(&what, amount))?, asset))
+    Ok((number.to_amount(asset.decimals).map_err(unusable(&what, amount))?, asset))
 }
 
 pub(crate) fn decoys(view: &dyn View, arguments: &arguments::Decoys) -> Result<Decoys> {

@@ -39,14 +39,14 @@ impl Reading {
 
 #[derive(Args)]
 pub(crate) struct Decoys {
-    /// Hide the parties among these accounts [default: all up to 16, then the parties' groups]
+    /// Hide the parties among these accounts (default: all up to 16, then the parties' groups)
     #[arg(long, value_name = "A,B,..")]
     pub(crate) among: Vec<String>,
 }
 
 #[derive(Args)]
 pub(crate) struct Demo {
-    /// The payments [default: a built-in day of four banks]
+    /// The payments (default: a built-in day of four banks)
     #[arg(value_name = "FILE.csv")]
     pub(crate) file: Option<PathBuf>,
     /// Keep the ledger in DIR/ledger and the keys in DIR/keys
@@ -198,7 +198,7 @@ pub(crate) struct Propose {
 
 #[derive(Args)]
 pub(crate) struct Show {
-    /// A file from `pay --out`, `propose` or `checkpoint`, or an entry's id or the start of it
+    /// A file from `pay --out`, `propose` or `checkpoint`, or an entry's id (or its start) or height
     #[arg(value_name = "FILE|ID")]
     pub(crate) subject: PathBuf,
     #[command(flatten)]
@@ -244,7 +244,7 @@ pub(crate) struct Checkpoint {
     /// Drop all auditors
     #[arg(long, conflicts_with = "auditors")]
     pub(crate) no_auditors: bool,
-    /// Write to FILE, and do not submit [default for a change of auditors: auditors.tx]
+    /// Write to FILE, and do not submit (default for a change of auditors: auditors.tx)
     #[arg(long, value_name = "FILE")]
     pub(crate) out: Option<PathBuf>,
 }
@@ -273,7 +273,7 @@ pub(crate) struct Prove {
     /// Where to write the proof
     #[arg(long, value_name = "FILE")]
     pub(crate) out: PathBuf,
-    /// Prove it of the balances at this height [default: now]
+    /// Prove it of the balances at this height (default: now)
     #[arg(long, value_name = "H")]
     pub(crate) height: Option<u64>,
 }

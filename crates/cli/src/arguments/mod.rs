@@ -21,9 +21,10 @@ Examples:
 
 Environment:
   PQTADL_PASSPHRASE  The passphrase of an encrypted key, for scripts
-  PQTADL_JOURNAL     Where payments in flight are recorded [default: beside the key]
+  PQTADL_JOURNAL     Where payments in flight are recorded (default: beside the key)
   PQTADL_TOKEN       The token of the node that --ledger names
-  PQTADL_BACKEND     The arithmetic: portable, avx2 or ifma [default: the fastest here]
+  PQTADL_TIMEOUT     Seconds to wait for that node
+  PQTADL_BACKEND     The arithmetic: portable, avx2 or ifma (default: the fastest here)
 
 Exit status: 0 done, 1 refused or failed, 2 wrong usage.";
 
@@ -40,17 +41,16 @@ pub(crate) struct Arguments {
 #[derive(Args)]
 #[command(next_help_heading = "Options of every command")]
 pub(crate) struct Shared {
-    /// The ledger's folder, or a node's URL
+    /// The ledger's folder, or a node's URL (default: PQTADL_LEDGER, or ./ledger)
     #[arg(long, global = true, value_name = "DIR|URL", value_hint = ValueHint::DirPath)]
-    #[arg(env = "PQTADL_LEDGER", hide_env_values = true, default_value = "./ledger")]
-    pub(crate) ledger: PathBuf,
-    /// Your secret key's file, which says whose account it is
-    #[arg(long, global = true, value_name = "FILE", env = "PQTADL_KEY", hide_env_values = true)]
+    pub(crate) ledger: Option<PathBuf>,
+    /// Your secret key's file, which says whose account it is (default: PQTADL_KEY)
+    #[arg(long, global = true, value_name = "FILE")]
     pub(crate) key: Option<PathBuf>,
     /// Print the result, or the error, as one JSON object
     #[arg(long, global = true)]
     pub(crate) json: bool,
-    /// Use at most N threads [default: one for each core]
+    /// Use at most N threads (default: one for each core)
     #[arg(long, global = true, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
 }

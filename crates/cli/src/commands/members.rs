@@ -15,13 +15,19 @@ use crate::session::{self, Session};
 use crate::views::public;
 
 pub(super) fn keygen(output: Output, arguments: &Keygen) -> Result {
+    let typed = arguments.path.to_string_lossy();
+    if arguments.path.file_name().is_none() || typed.ends_with(std::path::is_separator) {
+        return Err(Failure::Refused(format!(
+            "{typed} is a folder; add a name for the key, as in keys/alder"
+        )));
+    }
     let passphrase = arguments.passphrase.then(new_passphrase).transpose()?;
     let pair = key_file::generate(&arguments.path, passphrase.as_ref())?;
     let (secret, public) = (pair.secret_path.to_string_lossy(), pair.public_path.to_string_lossy());
     output.result(
         json!({ "key": secret, "pub": public, "fingerprint": pair.fingerprint }),
         [
-            format!("Made the key {}.", text::short(pair.fingerprint)),
+            format!("Made a key with the fingerprint {}.", pair.fingerprint),
             format!("Keep {secret} secret and backed up; {public} is for the operator."),
         ],
     )

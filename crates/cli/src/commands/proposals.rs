@@ -37,7 +37,10 @@ pub(super) fn draft(
     file.finish_with(draft.entry.as_bytes())?;
     draft.warnings.iter().for_each(output::warn);
     if !draft.entry.is_complete() {
-        output::note("note: until it is approved, the file shows who pays; keep it to the parties");
+        let Account { id, name, .. } = client.account_for(key, None)?;
+        let own = Amounts::changes(&now, client.changes(key, id, &draft.entry)?)?.exchange();
+        output::note(format_args!("{name} {own}; making the file approves that."));
+        output::note("Until it is approved, the file shows who pays, so keep it to the parties.");
     }
     written(session, &now, &draft.entry, out, "Wrote", json!({}))
 }
@@ -75,27 +78,27 @@ fn written(
     });
     let (id, size) = (text::short(id), text::size(bytes));
     let done = format!("{verb} {} (entry {id}, {size}).", path.display());
-    session.output.result(joined(json, details), [done, next_step(&waiting_for, path)])
+    session
+        .output
+        .result(joined(json, details), [done, format!("It {}.", next_step(&waiting_for, path))])
 }
 
 fn next_step(waiting_for: &[String], path: &Path) -> String {
     let file = text::shell_word(path);
     match waiting_for {
-        [] => format!("It is ready for `pqtadl submit {file}`."),
-        _ => format!("It waits for {} to run `pqtadl approve {file}`.", text::list(waiting_for)),
+        [] => format!("is ready for `pqtadl submit {file}`"),
+        _ => format!("waits for {} to run `pqtadl approve {file}`", text::list(waiting_for)),
     }
 }
 
 pub(super) fn show(session: &Session, Show { subject, audited }: &Show) -> Result {
     let client = session.client()?;
     let now = client.snapshot()?;
-    let as_id = subject.to_str().filter(|id| id.bytes().all(|digit| digit.is_ascii_hexdigit()));
-    let entry = match as_id {
-        Some(id) if !subject.exists() => now.entry(now.find(id)?.height)?,
-        _ => session::entry(subject)?,
-    };
-    let key =
-        (session.has_key() || audited.account.is_some()).then(|| session.key()).transpose()?;
+    let entry = find(&now, subject)?;
+    // Only a transaction holds anything for a key to read.
+    let wants_key = session.has_key() || audited.account.is_some();
+    let reads = wants_key && matches!(entry.content(), Content::Transaction(_));
+    let key = reads.then(|| session.key()).transpose()?;
     let read = |key: &SecretKey| -> Result<_> {
         let account = session::account_read_by(&client, key, audited)?;
         Ok((account.name, client.changes(key, account.id, &entry)?))
@@ -111,11 +114,11 @@ pub(super) fn show(session: &Session, Show { subject, audited }: &Show) -> Resul
     let (status, standing) = match (height, verdict.flatten()) {
         (Some(height), _) => ("accepted", format!("It is in the ledger at height {height}.")),
         (_, Some(Error::Rules(stale))) if stale.kind() == ErrorKind::Stale => {
-            ("stale", format!("It cannot be submitted, and was not verified: {stale}."))
+            ("stale", format!("It was not verified, since {stale}."))
         }
         (_, Some(refusal)) => return Err(refusal.into()),
-        _ if entry.is_complete() => ("ready", next_step(&waiting_for, subject)),
-        _ => ("waiting", next_step(&waiting_for, subject)),
+        _ if entry.is_complete() => ("ready", format!("It {}.", next_step(&waiting_for, subject))),
+        _ => ("waiting", format!("It {}.", next_step(&waiting_for, subject))),
     };
 
     let (mut lines, facts) = describe(&now, &entry)?;
@@ -130,8 +133,22 @@ pub(super) fn show(session: &Session, Show { subject, audited }: &Show) -> Resul
         let changes = Amounts::changes(&now, changes)?;
         lines.extend([String::new(), format!("{name} {}.", changes.exchange())]);
         json = joined(json, json!({ "account": name, "changes": changes.json() }));
+    } else if wants_key {
+        json["changes"] = json!({});
     }
     session.output.result(json, lines)
+}
+
+/// The entry in a file or, if there is no such file, the one with that height or id.
+fn find(now: &Snapshot<'_>, subject: &Path) -> Result<Entry> {
+    /// A shorter number is a height. Ids are printed with more digits than this.
+    const ID_DIGITS: usize = 8;
+    let digits = subject.to_str().filter(|it| it.bytes().all(|digit| digit.is_ascii_hexdigit()));
+    let Some(digits) = digits.filter(|_| !subject.exists()) else { return session::entry(subject) };
+    Ok(now.entry(match digits.parse() {
+        Ok(height) if digits.len() < ID_DIGITS => height,
+        _ => now.find(digits)?.height,
+    })?)
 }
 
 /// The public view of an entry.
@@ -161,9 +178,17 @@ pub(super) fn approve(session: &Session, Approve { file, yes }: &Approve) -> Res
     let reviewed = client.review(&proposal)?;
     // Made before the question, so that nobody is asked about what cannot be approved. Without a
     // yes it never leaves this process.
-    let approved = client.approve(&key, &reviewed)?;
-
     let now = client.snapshot()?;
+    let approved = match client.approve(&key, &reviewed) {
+        Err(Error::Rules(pqtadl_ledger::Error::NothingToApprove)) => {
+            let next = next_step(&public::waiting_for(&now, &proposal)?, file);
+            return Err(Failure::Refused(format!(
+                "this needs no approval from this key; it {next}"
+            )));
+        }
+        approved => approved?,
+    };
+
     let (mut terms, mut details) = (describe(&now, &proposal)?.0, json!({}));
     if let Content::Transaction(transaction) = proposal.content() {
         let Account { id, name, .. } = client.account_for(&key, None)?;
@@ -177,8 +202,9 @@ pub(super) fn approve(session: &Session, Approve { file, yes }: &Approve) -> Res
             "Until the file is submitted, `pqtadl checkpoint` withdraws it.".into(),
         ]);
         details = json!({ "changes": changes.json(), "expiry": transaction.expiry });
-    } else {
-        terms.push("Any other auditor of this account reads nothing after it.".into());
+    } else if let Content::Checkpoint(checkpoint) = proposal.content() {
+        terms.extend(checkpoint.auditors.iter().flatten().map(|key| format!("    auditor {key}")));
+        terms.push("No other auditor reads this account after it.".into());
     }
     terms.iter().for_each(output::note);
 

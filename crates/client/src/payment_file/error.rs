@@ -52,7 +52,7 @@ impl Error {
 #[non_exhaustive]
 pub enum Cause {
     /// Some bytes are not in the encoding of those before or after them.
-    #[error("the text is not {encoding} like the rest of the file; save the file again as UTF-8")]
+    #[error("the text is not {encoding}, though other parts seem to be; save the file as UTF-8")]
     Encoding {
         /// The encoding of the rest.
         encoding: &'static str,
