@@ -181,6 +181,9 @@ pub enum StreamFault {
     /// The entry is malformed, or the rules refuse it.
     #[error(transparent)]
     Refused(Box<pqtadl_ledger::Error>),
+    /// The entry is not of the ledger that the header names.
+    #[error("it is not of the ledger that the header names; get an unaltered copy")]
+    WrongLedger,
     /// The stream goes on after its last entry.
     #[error("bytes follow this last entry; get an unaltered copy")]
     Trailing,

@@ -1,12 +1,12 @@
 //! The export stream: a header, then each entry behind its length.
 //!
-//! It needs no checksum of its own. Every byte of an entry is covered by its proofs, and the header
-//! names the state that the entries must lead to.
+//! It needs no checksum of its own. The header names the genesis, every later entry is covered by
+//! its proofs, and the header names the state that they must lead to.
 
 use std::io::{self, Read, Write};
 
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
-use pqtadl_ledger::{Digest, Entry};
+use pqtadl_ledger::{Digest, Entry, EntryId};
 
 use crate::{Error, Snapshot, StreamFault};
 
@@ -26,8 +26,14 @@ impl Snapshot<'_> {
         let head = self.head();
         let mut write = |bytes: &[u8]| stream.write_all(bytes).map_err(Error::Output);
         write(
-            &[&MAGIC[..], &VERSION.to_le_bytes(), &head.height.to_le_bytes(), &head.state.0]
-                .concat(),
+            &[
+                &MAGIC[..],
+                &VERSION.to_le_bytes(),
+                &head.height.to_le_bytes(),
+                &head.ledger.0,
+                &head.state.0,
+            ]
+            .concat(),
         )?;
         for summary in self.log(1) {
             let summary = summary?;
@@ -51,6 +57,7 @@ impl Snapshot<'_> {
 pub struct ExportReader<R> {
     stream: R,
     height: u64,
+    ledger: EntryId,
     state: Digest,
     done: u64,
 }
@@ -70,13 +77,21 @@ impl<R: Read> ExportReader<R> {
             return Err(Error::ExportFormat { found, supported: VERSION });
         }
         let height = u64::from_le_bytes(field(&mut stream).map_err(in_header)?);
+        let ledger = EntryId(field(&mut stream).map_err(in_header)?);
         let state = Digest(field(&mut stream).map_err(in_header)?);
-        (height > 0).then_some(Self { stream, height, state, done: 0 }).ok_or(Error::NotAnExport)
+        (height > 0)
+            .then_some(Self { stream, height, ledger, state, done: 0 })
+            .ok_or(Error::NotAnExport)
     }
 
     /// How many entries the header promises.
     pub fn height(&self) -> u64 {
         self.height
+    }
+
+    /// The id of the ledger, which every entry must be of.
+    pub fn ledger(&self) -> EntryId {
+        self.ledger
     }
 
     /// The state hash that the header promises.
@@ -100,6 +115,9 @@ impl<R: Read> ExportReader<R> {
             return Err(StreamFault::Truncated);
         }
         let entry = Entry::from_bytes(bytes).map_err(|cause| StreamFault::Refused(cause.into()))?;
+        if entry.ledger() != self.ledger {
+            return Err(StreamFault::WrongLedger);
+        }
         match is_last.then(|| field::<1>(&mut self.stream)) {
             None | Some(Err(StreamFault::Truncated)) => Ok(entry),
             Some(Ok(_)) => Err(StreamFault::Trailing),

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 use pqtadl_ledger::{
     Account, AccountId, Asset, AssetId, Column, ColumnHead, ColumnId, Commitment, Entry, EntryId,
-    Fingerprint, Head, History, Name, PublicKey, View, ViewError,
+    Fingerprint, Head, History, Lane, Name, PublicKey, View, ViewError,
 };
 use serde::de::DeserializeOwned;
 
@@ -20,6 +20,8 @@ const PAGE: usize = 64;
 /// How many small records a snapshot remembers.
 const REMEMBERED: usize = 4096;
 
+type Remembered = HashMap<Key, Option<Vec<u8>>>;
+
 /// A ledger as it stood just after one entry. It holds no lock, and never changes however far the
 /// ledger moves on.
 ///
@@ -28,7 +30,7 @@ const REMEMBERED: usize = 4096;
 pub struct Snapshot<'s> {
     source: &'s dyn Source,
     head: Head,
-    remembered: Mutex<HashMap<Key, Option<Vec<u8>>>>,
+    remembered: Mutex<Remembered>,
 }
 
 impl<'s> Snapshot<'s> {
@@ -58,9 +60,8 @@ impl<'s> Snapshot<'s> {
 
     /// The public facts of the entry at `height`.
     pub fn summary(&self, height: u64) -> Result<Summary, Error> {
-        let key = Key::Summary(self.reached(height)?);
-        let [bytes] = read(self.source, self.head.height, std::array::from_ref(&key))?;
-        decode(&key, height, bytes.as_deref())?.ok_or(Error::Damaged(Part::Entry(height)))
+        let [bytes] = read(self.source, self.head.height, &[Key::Summary(self.reached(height)?)])?;
+        summary(height, bytes)
     }
 
     /// The public facts of the one entry whose id starts with these hexadecimal digits.
@@ -83,15 +84,12 @@ impl<'s> Snapshot<'s> {
         (first.max(1)..=last).step_by(PAGE).flat_map(move |start| {
             let heights = (start..=last).take(PAGE);
             let keys: Vec<_> = heights.clone().map(Key::Summary).collect();
-            let mut records = match self.source.read(last, &keys) {
-                Ok(records) => records.into_iter(),
-                Err(error) => return vec![Err(error)],
-            };
-            let summaries = heights.zip(&keys).map(|(height, key)| {
-                let bytes = records.next().flatten();
-                decode(key, height, bytes.as_deref())?.ok_or(Error::Damaged(Part::Entry(height)))
-            });
-            summaries.collect()
+            match read_all(self.source, last, &keys) {
+                Ok(records) => {
+                    heights.zip(records).map(|(height, it)| summary(height, it)).collect()
+                }
+                Err(error) => vec![Err(error)],
+            }
         })
     }
 
@@ -120,16 +118,31 @@ impl<'s> Snapshot<'s> {
 
     /// A small record. The rules ask for each several times, and a source may be far away.
     fn get<T: DeserializeOwned>(&self, key: Key) -> Result<Option<T>, ViewError> {
-        let (height, mut remembered) = (self.head.height, lock(&self.remembered));
-        if !remembered.contains_key(&key) {
-            let [bytes] = read(self.source, height, std::array::from_ref(&key))?;
-            if remembered.len() == REMEMBERED {
-                remembered.clear();
-            }
-            remembered.insert(key.clone(), bytes);
-        }
-        Ok(decode(&key, height, remembered[&key].as_deref())?)
+        let remembered = self.remember(vec![key.clone()])?;
+        Ok(decode(&key, self.head.height, remembered[&key].as_deref())?)
     }
+
+    /// Fetches, in one read, those of these small records that are not remembered yet.
+    fn remember(&self, mut keys: Vec<Key>) -> Result<MutexGuard<'_, Remembered>, Error> {
+        let mut remembered = lock(&self.remembered);
+        if remembered.len() + keys.len() > REMEMBERED {
+            remembered.clear();
+        }
+        keys.retain(|key| !remembered.contains_key(key));
+        if !keys.is_empty() {
+            let records = read_all(self.source, self.head.height, &keys)?;
+            remembered.extend(keys.into_iter().zip(records));
+        }
+        Ok(remembered)
+    }
+}
+
+fn read_all(source: &dyn Source, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, Error> {
+    let records = source.read(height, keys)?;
+    if records.len() != keys.len() {
+        return Err(Error::damaged(&keys[0], height));
+    }
+    Ok(records)
 }
 
 fn read<const N: usize>(
@@ -137,7 +150,7 @@ fn read<const N: usize>(
     height: u64,
     keys: &[Key; N],
 ) -> Result<[Option<Vec<u8>>; N], Error> {
-    source.read(height, keys)?.try_into().map_err(|_| Error::damaged(&keys[0], height))
+    Ok(read_all(source, height, keys)?.try_into().expect("there is a record for each key"))
 }
 
 fn decode<T: DeserializeOwned>(
@@ -146,6 +159,11 @@ fn decode<T: DeserializeOwned>(
     bytes: Option<&[u8]>,
 ) -> Result<Option<T>, Error> {
     bytes.map(serde_json::from_slice).transpose().map_err(|_| Error::damaged(key, height))
+}
+
+fn summary(height: u64, bytes: Option<Vec<u8>>) -> Result<Summary, Error> {
+    decode(&Key::Summary(height), height, bytes.as_deref())?
+        .ok_or(Error::Damaged(Part::Entry(height)))
 }
 
 impl View for Snapshot<'_> {
@@ -197,6 +215,14 @@ impl View for Snapshot<'_> {
 
     fn height_of(&self, id: EntryId) -> Result<Option<u64>, ViewError> {
         self.get(Key::Height(id))
+    }
+
+    fn prefetch(&self, accounts: &[AccountId], lanes: &[Lane]) -> Result<(), ViewError> {
+        let keys = accounts.iter().flat_map(|&account| {
+            let columns = lanes.iter().map(move |&lane| Key::Column(ColumnId { account, lane }));
+            columns.chain([Key::Account(account)])
+        });
+        Ok(self.remember(keys.take(REMEMBERED).collect()).map(drop)?)
     }
 }
 

@@ -1,0 +1,9 @@
+//! The store, tested from outside, with real proofs.
+
+#[cfg(target_os = "linux")]
+mod crashes;
+mod damage;
+mod day;
+mod exports;
+mod reading;
+mod writing;
