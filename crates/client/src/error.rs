@@ -30,7 +30,7 @@ pub enum Error {
     /// An entry was submitted, and no verdict came.
     #[error(
         "entry {id:.16} was submitted, but whether it will land is not known ({cause}); \
-         run the same command again when the ledger answers, and nothing will be done twice"
+         run the same command again when the ledger answers, and nothing will be paid twice"
     )]
     Unanswered {
         /// The entry.

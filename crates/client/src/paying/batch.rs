@@ -1,6 +1,6 @@
 //! Paying a file of rows, each exactly once, however often the file is run, edited or interrupted.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::thread;
 use std::time::Duration;
 
@@ -119,7 +119,17 @@ impl Payer<'_> {
         }
 
         let mut funds = self.wallet.viewer().balances(&now)?;
+        let mut layouts = HashSet::new();
         for group in &groups {
+            // Whether a group fits one transaction depends only on its payees and its assets.
+            if layouts
+                .insert(group.legs.iter().map(|it| (it.to, it.asset)).collect::<BTreeSet<_>>())
+            {
+                self.decoys
+                    .check(&now, &group.legs)
+                    .map_err(Error::from)
+                    .map_err(at(group.lines[0]))?;
+            }
             for (line, leg) in group.lines.iter().zip(&group.legs) {
                 self.spend_vartime(&now, &mut funds, leg).map_err(at(*line))?;
             }

@@ -26,11 +26,19 @@ pub(super) struct Settled {
     pub(super) warnings: Vec<pqtadl_ledger::Warning>,
 }
 
+impl Settled {
+    fn by(draft: &Draft, height: u64, payments: usize) -> Self {
+        let Draft { entry, warnings, .. } = draft;
+        let (receipt, bytes) = (Receipt { id: entry.id(), height }, entry.as_bytes().len() as u64);
+        Self { receipt, bytes, payments, warnings: warnings.clone() }
+    }
+}
+
 impl Payer<'_> {
     /// Lands one transaction for those of `payments` that none has paid yet. `order_for` is given
     /// their positions. The caller holds the journal's lock.
     ///
-    /// It submits nothing, and gives `None`, if all are found paid.
+    /// It gives `None` if earlier runs' transactions turn out to have paid them all.
     pub(super) fn settle(
         &self,
         payments: &[PaymentId],
@@ -39,6 +47,11 @@ impl Payer<'_> {
         let mut last: Option<(Vec<usize>, Draft)> = None;
         self.client.until_fresh(|attempt| {
             let now = self.client.snapshot()?;
+            if let Some((paid_for, draft)) = &last
+                && let Some(height) = now.height_of(draft.entry.id())?
+            {
+                return Ok(Some(Settled::by(draft, height, paid_for.len())));
+            }
             let mut open = Vec::new();
             for (position, payment) in payments.iter().enumerate() {
                 if self.landed(&now, *payment)?.is_none() {
@@ -64,14 +77,7 @@ impl Payer<'_> {
                 }
             };
             let (_, draft) = last.insert((open, draft));
-            let receipt = self.client.submit(&draft.entry)?;
-            let bytes = draft.entry.as_bytes().len() as u64;
-            Ok(Some(Settled {
-                receipt,
-                bytes,
-                payments: ids.len(),
-                warnings: draft.warnings.clone(),
-            }))
+            Ok(Some(Settled::by(draft, self.client.submit(&draft.entry)?.height, ids.len())))
         })
     }
 

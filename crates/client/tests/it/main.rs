@@ -1,0 +1,11 @@
+//! The client, tested from outside, with real proofs.
+
+mod banks;
+mod batches;
+#[cfg(unix)]
+mod files;
+#[cfg(unix)]
+mod keys;
+mod payments;
+mod unreliable;
+mod workflows;
