@@ -1,7 +1,5 @@
 //! What the two forms of a ring element share: storage, sums, selection and wiping.
 
-use alloc::boxed::Box;
-use alloc::vec;
 use core::fmt;
 use core::marker::PhantomData;
 use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -12,6 +10,7 @@ use zeroize::{Zeroize, ZeroizeOnDrop};
 use crate::backend::Unit;
 use crate::block::{Block, LANES};
 use crate::kernel::{Pointwise, Transform};
+use crate::storage::Storage;
 use crate::{Ring, Scalar, secret};
 
 /// The form of an [`Element`]: coefficients or slots. There are no others.
@@ -33,14 +32,14 @@ pub trait Layout: Send + Sync + 'static {
 /// It is n values below q, on the heap, so that a move leaves no copy. Any element may be secret:
 /// all are wiped on drop, none is shown by `Debug`, and every operation is constant-time.
 pub struct Element<R: Ring, F> {
-    pub(crate) blocks: Box<[R::Block]>,
+    pub(crate) blocks: Storage<R>,
     form: PhantomData<F>,
 }
 
 impl<R: Ring, F: Form> Element<R, F> {
     /// 0.
     pub fn zero() -> Self {
-        Self { blocks: vec![R::Block::ZERO; R::DEGREE / LANES].into(), form: PhantomData }
+        Self { blocks: Storage::zero(), form: PhantomData }
     }
 
     /// The element with these values, asked for in order. See [`get`](Self::get).
@@ -85,7 +84,7 @@ impl<R: Ring, F: Form> Element<R, F> {
     /// Becomes `other` if the choice is set.
     pub fn conditional_assign(&mut self, other: &Self, choice: Choice) {
         let mask = secret::mask(choice);
-        for (block, other) in self.blocks.iter_mut().zip(&other.blocks) {
+        for (block, other) in self.blocks.iter_mut().zip(&*other.blocks) {
             block.blend(other, mask);
         }
     }
@@ -93,7 +92,7 @@ impl<R: Ring, F: Form> Element<R, F> {
     /// Becomes 0 unless the choice is set.
     pub fn keep_if(&mut self, choice: Choice) {
         let mask = secret::mask(!choice);
-        for block in &mut self.blocks {
+        for block in &mut *self.blocks {
             block.blend(&Block::ZERO, mask);
         }
     }
@@ -105,7 +104,7 @@ impl<R: Ring, F: Form> Element<R, F> {
 
     pub(crate) fn transformed<G>(mut self, transform: Transform) -> Element<R, G> {
         (R::kernels().transform)(Unit::active(), transform, &mut self.blocks);
-        Element { blocks: core::mem::take(&mut self.blocks), form: PhantomData }
+        Element { blocks: self.blocks, form: PhantomData }
     }
 
     fn apply(&mut self, operation: Pointwise, operands: &[R::Block]) {
@@ -178,7 +177,7 @@ impl<R: Ring, F> Clone for Element<R, F> {
 impl<R: Ring, F> ConstantTimeEq for Element<R, F> {
     fn ct_eq(&self, other: &Self) -> Choice {
         let mut differences = 0;
-        for (a, b) in self.blocks.iter().zip(&other.blocks) {
+        for (a, b) in self.blocks.iter().zip(&*other.blocks) {
             (0..LANES).for_each(|lane| differences |= a.get(lane) ^ b.get(lane));
         }
         differences.ct_eq(&0)
@@ -195,13 +194,7 @@ impl<R: Ring, F> Eq for Element<R, F> {}
 
 impl<R: Ring, F> Zeroize for Element<R, F> {
     fn zeroize(&mut self) {
-        secret::wipe(&mut self.blocks, Block::ZERO);
-    }
-}
-
-impl<R: Ring, F> Drop for Element<R, F> {
-    fn drop(&mut self) {
-        self.zeroize();
+        self.blocks.wipe();
     }
 }
 

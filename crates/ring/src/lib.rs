@@ -12,6 +12,7 @@ mod encoding;
 mod kernel;
 mod lanes;
 mod matrix;
+mod monomials;
 mod number;
 mod poly;
 mod ring;
@@ -19,6 +20,7 @@ mod scalar;
 pub mod secret;
 mod short;
 mod slots;
+mod storage;
 mod tables;
 mod vector;
 

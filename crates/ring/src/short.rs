@@ -9,6 +9,7 @@ use core::ops::{Add, AddAssign, Sub, SubAssign};
 use subtle::{Choice, ConstantTimeEq};
 use zeroize::{Zeroize, ZeroizeOnDrop};
 
+use crate::block::Block;
 use crate::element::operator;
 use crate::{Poly, Ring, Slots, secret, vectorized};
 
@@ -64,8 +65,17 @@ impl<R: Ring> Short<R> {
 
     /// This polynomial mod q.
     pub fn to_poly(&self) -> Poly<R> {
-        let coefficients = self.coefficients();
-        Poly::from_fn(|i| coefficients[i].into())
+        let mut poly = Poly::zero();
+        let blocks = poly.blocks.iter_mut().zip(self.0.as_chunks().0);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (block, integers) in blocks {
+                    *block = Block::from_integers::<R>(integers);
+                }
+            },
+        );
+        poly
     }
 
     /// This polynomial mod q, in slot form.
@@ -100,33 +110,6 @@ impl<R: Ring> Short<R> {
         assert!((1..64).contains(&bits), "a width is from 1 to 63 bits");
         let raised = self.0.iter().fold(0, |all, c| all | c.wrapping_add(1 << (bits - 1)));
         (raised >> bits).ct_eq(&0)
-    }
-
-    /// This times Σ X^e over the exponents, which are taken mod 2n, so that n + e gives −X^e.
-    ///
-    /// The exponents choose addresses, so they must be public. `self` may be secret.
-    pub fn mul_monomials_vartime(&self, exponents: &[usize]) -> Self {
-        const TILE: usize = 16;
-        let n = R::DEGREE;
-        // X^e·self is the window at 2n − e of (self, −self, self).
-        let mut line = [&*self.0; 3].concat();
-        let mut product = Self::zero();
-        vectorized(
-            #[inline(always)]
-            || {
-                line[n..2 * n].iter_mut().for_each(|c| *c = c.wrapping_neg());
-                for (at, tile) in product.0.as_chunks_mut::<TILE>().0.iter_mut().enumerate() {
-                    let mut sums = [0i64; TILE];
-                    for exponent in exponents {
-                        let window = &line[2 * n - exponent % (2 * n) + TILE * at..][..TILE];
-                        (0..TILE).for_each(|i| sums[i] = sums[i].wrapping_add(window[i]));
-                    }
-                    *tile = sums;
-                }
-            },
-        );
-        secret::wipe(&mut line, 0);
-        product
     }
 
     /// Becomes 0 unless the choice is set.

@@ -103,10 +103,12 @@ impl<R: Ring> Challenge<R> {
         &self.slots
     }
 
-    /// c·w over the integers. The challenge must be public; `w` may be secret.
-    pub fn mul_vartime(&self, w: &[Short<R>]) -> Vector<Short<R>> {
+    /// c·w over the integers, given a public bound on the magnitude of w's coefficients. A lower
+    /// bound is quicker. The challenge must be public; `w` may be secret.
+    pub fn mul_vartime(&self, w: &[Short<R>], bound: u64) -> Vector<Short<R>> {
         let terms = self.short.coefficients().iter().enumerate().filter(|&(_, &c)| c != 0);
         let exponents: Vec<_> = terms.map(|(i, &c)| i + R::DEGREE * usize::from(c < 0)).collect();
-        w.iter().map(|part| part.mul_monomials_vartime(&exponents)).collect()
+        let bound = bound.saturating_mul(exponents.len() as u64);
+        w.iter().map(|part| part.mul_monomials_vartime(&exponents, bound)).collect()
     }
 }

@@ -1,8 +1,6 @@
 //! The public Bin₁ matrix R of an approximate range proof, kept as bits.
 //!
-//! Both products use the method of the Four Russians. One byte of R names a pattern of four rows
-//! in one column, so a table of 256 entries handles four entries of R with each addition. R is
-//! public, so its bytes may choose addresses.
+//! R is public, so its bits may choose branches and addresses.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -11,31 +9,52 @@ use pqtadl_ring::secret::wipe;
 use pqtadl_ring::vectorized;
 use rand_core::Rng;
 
-/// Bytes that a strip of 16 rows has for each column.
-const STRIP_BYTES: usize = 4;
-const STRIP_ROWS: usize = 4 * STRIP_BYTES;
+/// Rows in a strip, which has two bytes for each column.
+const STRIP_ROWS: usize = 8;
 
 /// A matrix of 256 rows whose entries are each one random bit less another.
 ///
-/// The generator's bytes fill 16 strips of 16 rows in turn, with 4 bytes for each column of a
-/// strip. Byte g of those holds rows 4g to 4g + 3, and row 4g + i is bit i less bit i + 4.
+/// The generator's bytes fill 32 strips of 8 rows in turn, with two bytes for each column of a
+/// strip. Row i of the strip is bit i of the first byte less bit i of the second.
 ///
 /// ```
 /// use pqtadl_sampling::{Projection, Stream};
 ///
 /// let r = Projection::sample(1000, &mut Stream::new(&[9; 32], b""));
-/// let norm_squared: i64 = r.apply(&[1; 1000]).iter().map(|x| x * x).sum();
+/// let norm_squared: i64 = r.apply(&[1; 1000], 1000).iter().map(|x| x * x).sum();
 /// assert!(30 * 1000 < norm_squared && norm_squared < 337 * 1000);
 /// ```
 #[derive(Clone, Debug)]
 pub struct Projection {
     columns: usize,
-    bytes: Vec<[u8; STRIP_BYTES]>,
+    bytes: Vec<[u8; 2]>,
 }
 
-/// Entry `row` of the four that a byte holds.
-const fn entry(byte: usize, row: usize) -> i64 {
-    (byte >> row & 1) as i64 - (byte >> (row + 4) & 1) as i64
+/// R·w in words of one width. Each row's sum is a reduction over the columns, which vectorises.
+macro_rules! apply_in {
+    ($word:ty, $projection:expr, $w:expr) => {{
+        let mut words: Vec<$word> = $w.iter().map(|&value| value as $word).collect();
+        let mut product = [0; Projection::ROWS];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (strip, rows) in product.as_chunks_mut::<STRIP_ROWS>().0.iter_mut().enumerate() {
+                    let mut sums = [0 as $word; STRIP_ROWS];
+                    for (&bytes, &value) in $projection.strip(strip).iter().zip(&words) {
+                        let bits = u16::from_le_bytes(bytes);
+                        for row in 0..STRIP_ROWS {
+                            let plus = if bits >> row & 1 == 1 { value } else { 0 };
+                            let minus = if bits >> (8 + row) & 1 == 1 { value } else { 0 };
+                            sums[row] = sums[row].wrapping_add(plus.wrapping_sub(minus));
+                        }
+                    }
+                    *rows = sums.map(i64::from);
+                }
+            },
+        );
+        wipe(&mut words, 0);
+        product
+    }};
 }
 
 impl Projection {
@@ -44,52 +63,51 @@ impl Projection {
 
     /// A matrix with this many columns.
     pub fn sample(columns: usize, rng: &mut (impl Rng + ?Sized)) -> Self {
-        let mut bytes = vec![[0; STRIP_BYTES]; columns * (Self::ROWS / STRIP_ROWS)];
+        let mut bytes = vec![[0; 2]; columns * (Self::ROWS / STRIP_ROWS)];
         rng.fill_bytes(bytes.as_flattened_mut());
         Self { columns, bytes }
     }
 
-    fn strip(&self, strip: usize) -> &[[u8; STRIP_BYTES]] {
+    #[inline(always)]
+    fn strip(&self, strip: usize) -> &[[u8; 2]] {
         &self.bytes[strip * self.columns..][..self.columns]
     }
 
-    /// R·w, with sums that wrap at 64 bits. Constant-time in w.
+    /// R·w, in constant time in w.
+    ///
+    /// `bound` is a public bound on the magnitude of the product's entries, such as one on ‖w‖₁.
+    /// A lower one is quicker, and entries past it may wrap.
     ///
     /// # Panics
     /// Unless w has one value for each column.
-    pub fn apply(&self, w: &[i64]) -> [i64; Self::ROWS] {
+    pub fn apply(&self, w: &[i64], bound: u64) -> [i64; Self::ROWS] {
         assert_eq!(w.len(), self.columns, "the vector does not fit the projection");
-        let mut product = [0i64; Self::ROWS];
-        // The sum of the values whose column has each pattern.
-        let mut buckets = [[0i64; 256]; STRIP_BYTES];
-        for (strip, rows) in product.as_chunks_mut::<STRIP_ROWS>().0.iter_mut().enumerate() {
-            for (bytes, &value) in self.strip(strip).iter().zip(w) {
-                for (bucket, &byte) in buckets.iter_mut().zip(bytes) {
-                    bucket[usize::from(byte)] = bucket[usize::from(byte)].wrapping_add(value);
-                }
-            }
-            for (bucket, rows) in buckets.iter_mut().zip(rows.as_chunks_mut::<4>().0) {
-                let sums = sums_by_bit(bucket);
-                (0..4).for_each(|row| rows[row] = sums[row].wrapping_sub(sums[row + 4]));
-            }
-            wipe(buckets.as_flattened_mut(), 0);
+        match bound {
+            ..0x8000 => apply_in!(i16, self, w),
+            0x8000..0x8000_0000 => apply_in!(i32, self, w),
+            _ => apply_in!(i64, self, w),
         }
-        product
     }
 
     /// γᵀR for four vectors γ side by side, with sums that wrap at 64 bits: one entry a column.
+    ///
+    /// This is the method of the Four Russians: a byte of R looks up the sum of the weights of the
+    /// rows whose bit is set. A pass over the columns takes four strips, whose tables fit in L1.
     pub fn combine_rows(&self, weights: &[[i64; 4]; Self::ROWS]) -> Vec<[i64; 4]> {
         let mut sums = vec![[0; 4]; self.columns];
-        let mut tables = Tables([[[0; 4]; 256]; STRIP_BYTES]);
+        let mut tables = [Table([[0; 4]; 256]); 4];
         vectorized(
             #[inline(always)]
             || {
-                for (strip, weights) in weights.as_chunks::<STRIP_ROWS>().0.iter().enumerate() {
-                    tables.fill(weights);
-                    for (sum, bytes) in sums.iter_mut().zip(self.strip(strip)) {
+                let by_strip = weights.as_chunks::<STRIP_ROWS>().0;
+                for (pass, weights) in by_strip.as_chunks::<4>().0.iter().enumerate() {
+                    (0..4).for_each(|i| tables[i].fill(&weights[i]));
+                    let strips: [_; 4] = core::array::from_fn(|i| self.strip(4 * pass + i));
+                    for (column, sum) in sums[..self.columns].iter_mut().enumerate() {
                         let mut total = *sum;
-                        for (table, &byte) in tables.0.iter().zip(bytes) {
-                            total = add(total, table[usize::from(byte)]);
+                        for (Table(table), strip) in tables.iter().zip(strips) {
+                            let [plus, minus] = strip[column].map(usize::from);
+                            total = add(total, sub(table[plus], table[minus]));
                         }
                         *sum = total;
                     }
@@ -100,37 +118,27 @@ impl Projection {
     }
 }
 
-/// For each bit, the sum of the buckets whose index has it. Halves the buckets as it goes.
-fn sums_by_bit(bucket: &mut [i64; 256]) -> [i64; 8] {
-    let mut sums = [0i64; 8];
-    for bit in (0..8).rev() {
-        let (clear, set) = bucket[..2 << bit].split_at_mut(1 << bit);
-        for (clear, set) in clear.iter_mut().zip(set) {
-            sums[bit] = sums[bit].wrapping_add(*set);
-            *clear = clear.wrapping_add(*set);
-        }
-    }
-    sums
-}
-
 #[inline(always)]
 fn add(a: [i64; 4], b: [i64; 4]) -> [i64; 4] {
     core::array::from_fn(|i| a[i].wrapping_add(b[i]))
 }
 
-/// For each byte of a strip and each of its values, the weighted sum of its four rows.
-#[repr(align(64))]
-struct Tables([[[i64; 4]; 256]; STRIP_BYTES]);
+#[inline(always)]
+fn sub(a: [i64; 4], b: [i64; 4]) -> [i64; 4] {
+    core::array::from_fn(|i| a[i].wrapping_sub(b[i]))
+}
 
-impl Tables {
+/// The sum of the weights of each subset of a strip's rows.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Table([[i64; 4]; 256]);
+
+impl Table {
     #[inline(always)]
     fn fill(&mut self, weights: &[[i64; 4]; STRIP_ROWS]) {
-        for (table, weights) in self.0.iter_mut().zip(weights.as_chunks::<4>().0) {
-            for bit in 0..8 {
-                let term = weights[bit % 4].map(|w| w.wrapping_mul(entry(1 << bit, bit % 4)));
-                let (clear, set) = table[..2 << bit].split_at_mut(1 << bit);
-                set.iter_mut().zip(clear).for_each(|(set, clear)| *set = add(*clear, term));
-            }
+        for (row, &weight) in weights.iter().enumerate() {
+            let (without, with) = self.0[..2 << row].split_at_mut(1 << row);
+            with.iter_mut().zip(without).for_each(|(with, without)| *with = add(*without, weight));
         }
     }
 }

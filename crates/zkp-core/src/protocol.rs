@@ -186,7 +186,8 @@ fn try_last_moves(
         let real = mask(branch.role.real) as u8;
         let seed = core::array::from_fn(|i| free_seed[i] ^ (hash[i] & real));
         moves.seed = declassify(seed, "the seeds are uniform, whichever branch is real");
-        let shift = CHALLENGES.expand(&moves.seed).mul_vartime(&branch.witness.shorts);
+        let bound = branch.role.bound(branch.parameters.largest_coefficient());
+        let shift = CHALLENGES.expand(&moves.seed).mul_vartime(&branch.witness.shorts, bound);
         moves.z += &shift;
         test = test
             .with(branch.parameters.response(), &moves.z, &shift)

@@ -65,6 +65,8 @@ impl Binding {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameters {
     witness_len: usize,
+    /// The bound on the square of the witness's norm.
+    witness_bound: u128,
     response: Masking,
     pub(crate) head: Option<HeadParameters>,
 }
@@ -76,6 +78,8 @@ pub(crate) struct HeadParameters {
     pub(crate) messages: usize,
     pub(crate) quadratic: bool,
     pub(crate) projected_len: usize,
+    /// No entry of R·w is larger, since ‖w‖₁ ≤ √coefficients·‖w‖.
+    pub(crate) largest_shift: u64,
     pub(crate) projection: Masking,
 }
 
@@ -98,7 +102,9 @@ impl Parameters {
         check_projection(proved_norm(log_sigma), projected_len * DEGREE, statement.exact)?;
 
         let (messages, quadratic) = (messages + MASKS, statement.is_quadratic());
-        let head = HeadParameters { messages, quadratic, projected_len, projection: projection? };
+        let projection = projection?;
+        let largest_shift = (total(&statement.projections) * (projected_len * DEGREE) as u128).isqrt() as u64;
+        let head = HeadParameters { messages, quadratic, projected_len, largest_shift, projection };
         Self::new(statement, Some(head), Binding::ThreeRows)
     }
 
@@ -122,7 +128,8 @@ impl Parameters {
         let bound = total(&statement.shorts).saturating_add((randomness_len * DEGREE) as u128);
         let too_long = Unsound::Binding { log_limit: binding.log_limit() };
         let response = Masking::for_bound(bound.saturating_mul(OMEGA * OMEGA)).or(Err(too_long))?;
-        let parameters = Self { witness_len: short_len + randomness_len, response, head };
+        let witness_len = short_len + randomness_len;
+        let parameters = Self { witness_len, witness_bound: bound, response, head };
         match parameters.binding_norm() <= 1 << binding.log_limit() {
             true => Ok(parameters),
             false => Err(too_long),
@@ -162,6 +169,11 @@ impl Parameters {
             elements * LedgerRing::BYTES + Short::encoded_len(head.projection.response_bits())
         });
         head + SEED_LEN + self.witness_len * Short::encoded_len(self.response.response_bits())
+    }
+
+    /// No coefficient of an honest witness is larger.
+    pub(crate) fn largest_coefficient(&self) -> u64 {
+        self.witness_bound.isqrt() as u64
     }
 
     /// The verifier's bound on ‖z‖²: 2·(coefficients)·σ².

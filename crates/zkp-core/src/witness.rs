@@ -68,6 +68,11 @@ pub(crate) struct Role {
 }
 
 impl Role {
+    /// A bound that holds for an honest prover's checked witness, and none for any other.
+    pub(crate) fn bound(self, honest: u64) -> u64 {
+        if self.honest { honest } else { u64::MAX }
+    }
+
     /// Refuses to go on if this branch is real and the condition fails.
     pub(crate) fn require(self, holds: Choice, what: &'static str) -> Result<(), Error> {
         match reveal(holds | !self.real, "a prover that refuses says so") || !self.honest {

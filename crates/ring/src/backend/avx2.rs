@@ -49,6 +49,14 @@ macro_rules! avx2 {
     };
 }
 
+impl Avx2 {
+    /// Lanes 0, 2, 1, 3.
+    #[inline(always)]
+    fn swap_middle(self) -> Self {
+        Self(avx2!(_mm256_permute4x64_epi64::<0b11_01_10_00>(self.0)))
+    }
+}
+
 impl Simd for Avx2 {
     type Factor = __m256d;
 
@@ -126,6 +134,25 @@ impl Simd for Avx2 {
             columns[0].sub(low).add(Self::splat(LOW_OFFSET.to_bits())),
             columns[1].add(high).sub(Self::splat(HIGH_OFFSET.to_bits())),
         ]
+    }
+
+    #[inline(always)]
+    fn zip(a: &mut [u64; LANES], b: &mut [u64; LANES]) {
+        let halves = [[Self::load(a, 0), Self::load(b, 0)], [Self::load(a, 1), Self::load(b, 1)]];
+        for (target, [x, y]) in [a, b].into_iter().zip(halves) {
+            let (x, y) = (x.swap_middle().0, y.swap_middle().0);
+            Self(avx2!(_mm256_unpacklo_epi64(x, y))).store(target, 0);
+            Self(avx2!(_mm256_unpackhi_epi64(x, y))).store(target, 1);
+        }
+    }
+
+    #[inline(always)]
+    fn unzip(a: &mut [u64; LANES], b: &mut [u64; LANES]) {
+        let wholes = [[Self::load(a, 0), Self::load(a, 1)], [Self::load(b, 0), Self::load(b, 1)]];
+        for (part, [x, y]) in wholes.into_iter().enumerate() {
+            Self(avx2!(_mm256_unpacklo_epi64(x.0, y.0))).swap_middle().store(a, part);
+            Self(avx2!(_mm256_unpackhi_epi64(x.0, y.0))).swap_middle().store(b, part);
+        }
     }
 
     #[inline(always)]

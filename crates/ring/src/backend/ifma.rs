@@ -39,6 +39,19 @@ macro_rules! ifma_back_end {
         #[derive(Clone, Copy)]
         struct Ifma(__m512i);
 
+        impl Ifma {
+            /// Gives each of the two the lanes, out of the sixteen, that its list names.
+            #[inline(always)]
+            fn permute(a: &mut [u64; LANES], b: &mut [u64; LANES], lists: [[u64; LANES]; 2]) {
+                let (x, y) = (Self::load(a, 0).0, Self::load(b, 0).0);
+                for (target, list) in [a, b].into_iter().zip(&lists) {
+                    // SAFETY: see `Ifma`.
+                    let lanes = unsafe { _mm512_permutex2var_epi64(x, Self::load(list, 0).0, y) };
+                    Self(lanes).store(target, 0);
+                }
+            }
+        }
+
         impl Simd for Ifma {
             /// The multiplier reads only the low 52 bits, so a lane serves as it is.
             type Factor = __m512i;
@@ -107,6 +120,16 @@ macro_rules! ifma_back_end {
                     let low = _mm512_madd52lo_epu64(low.0, a, b);
                     [Self(low), Self(_mm512_madd52hi_epu64(high.0, a, b))]
                 }
+            }
+
+            #[inline(always)]
+            fn zip(a: &mut [u64; LANES], b: &mut [u64; LANES]) {
+                Self::permute(a, b, [[0, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]]);
+            }
+
+            #[inline(always)]
+            fn unzip(a: &mut [u64; LANES], b: &mut [u64; LANES]) {
+                Self::permute(a, b, [[0, 2, 4, 6, 8, 10, 12, 14], [1, 3, 5, 7, 9, 11, 13, 15]]);
             }
 
             #[inline(always)]

@@ -43,6 +43,10 @@ fn _mm512_mask_blend_epi64(mask: u8, clear: __m512i, set: __m512i) -> __m512i {
     from_fn(|i| if mask >> i & 1 == 1 { set[i] } else { clear[i] })
 }
 
+fn _mm512_permutex2var_epi64(a: __m512i, indices: __m512i, b: __m512i) -> __m512i {
+    indices.map(|index| [a, b].as_flattened()[index as usize % 16])
+}
+
 fn product(a: u64, b: u64) -> u128 {
     u128::from(a & LIMB_MASK) * u128::from(b & LIMB_MASK)
 }

@@ -1,6 +1,6 @@
 //! The vector trait: all that a back end must supply.
 
-use crate::block::LANES;
+use crate::block::{self, LANES};
 
 /// Some 64-bit lanes. Sums wrap, and are read as signed. Every operation is constant-time.
 ///
@@ -50,6 +50,18 @@ pub trait Simd: Copy {
     ///
     /// Back ends may split a product differently. Results are made canonical, so they still agree.
     fn mul_add(columns: [Self; 2], a: Self::Factor, b: Self::Factor) -> [Self; 2];
+
+    /// Makes the two `a0 b0 a1 b1 a2 b2 a3 b3` and `a4 b4 … a7 b7`.
+    #[inline(always)]
+    fn zip(a: &mut [u64; LANES], b: &mut [u64; LANES]) {
+        [*a, *b] = block::zip([*a, *b]);
+    }
+
+    /// Its inverse.
+    #[inline(always)]
+    fn unzip(a: &mut [u64; LANES], b: &mut [u64; LANES]) {
+        [*a, *b] = block::unzip([*a, *b]);
+    }
 
     /// Hints that these words will soon be read.
     #[inline(always)]

@@ -112,7 +112,7 @@ fn forward<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
     for layer in 0..3 {
         let fold = splits::<R>(layer) && bound.next_layer();
         for (pair, w) in blocks.as_chunks_mut().0.iter_mut().zip(inner_layer::<R>(table, layer)) {
-            *pair = Block::zip(pair);
+            L::zip(pair);
             if splits::<R>(layer) {
                 let [x, y] = pair;
                 split::<L>(x, y, w, fold);
@@ -135,7 +135,7 @@ fn inverse<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
                 let [x, y] = pair;
                 merge::<L>(x, y, w);
             }
-            *pair = Block::unzip(pair);
+            L::unzip(pair);
         }
     }
     for layer in (0..=pairs::<R>().ilog2()).rev() {
@@ -159,8 +159,7 @@ fn conjugate<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
     let pairs = blocks.as_chunks_mut::<2>().0;
     pairs.reverse();
     for (pair, inverse_roots) in pairs.iter_mut().zip(slot_roots::<R>(R::kernels().inverse)) {
-        let even = Block::shuffle(pair, |lane| LANES - 1 - lane);
-        let odd = Block::shuffle(pair, |lane| 2 * LANES - 1 - lane);
+        let (even, odd) = (pair[0].reversed(), pair[1].reversed());
         if R::SLOTS == R::DEGREE {
             *pair = [odd, even];
         } else {

@@ -64,6 +64,12 @@ pub trait Lanes: Copy {
     /// Reduces a sum below 2·[`MAX_TERMS`]·q². The result has bound 5.
     fn reduce(sum: Self::Sum) -> Self;
 
+    /// [`zip`](crate::block::zip) on two blocks.
+    fn zip(pair: &mut [Self::Block; 2]);
+
+    /// Its inverse.
+    fn unzip(pair: &mut [Self::Block; 2]);
+
     /// Hints that a block will soon be read.
     fn prefetch(block: &Self::Block);
 }

@@ -7,15 +7,15 @@ use core::marker::PhantomData;
 
 use super::Lanes;
 use crate::Ring;
-use crate::block::{Block, LANES};
+use crate::block::{self, Block, LANES};
 use crate::number::{negated_inverse, pow_vartime};
 use crate::tables::Multiplier;
 
 /// A whole block, widened to 32 bits.
 #[derive(Clone, Copy)]
-pub struct OneWord<B, R>([u32; LANES], PhantomData<(B, R)>);
+pub struct OneWord<W, R>([u32; LANES], PhantomData<(W, R)>);
 
-impl<B: Block, R: Ring> OneWord<B, R> {
+impl<W: Copy, R: Ring> OneWord<W, R> {
     const Q: u32 = R::MODULUS as u32;
     const NEGATED_INVERSE: u32 = negated_inverse(R::MODULUS) as u32;
     const TWO_TO_THE_64: u32 = pow_vartime(2, 64, R::MODULUS) as u32;
@@ -41,8 +41,11 @@ impl<B: Block, R: Ring> OneWord<B, R> {
     }
 }
 
-impl<B: Block, R: Ring> Lanes for OneWord<B, R> {
-    type Block = B;
+impl<W: Copy, R: Ring> Lanes for OneWord<W, R>
+where
+    [W; LANES]: Block,
+{
+    type Block = [W; LANES];
     type Factor = Self;
     /// The sum divided by 2^32, mod q.
     type Sum = Self;
@@ -50,12 +53,12 @@ impl<B: Block, R: Ring> Lanes for OneWord<B, R> {
     const PARTS: usize = 1;
 
     #[inline(always)]
-    fn load(block: &B, _part: usize) -> Self {
+    fn load(block: &Self::Block, _part: usize) -> Self {
         Self(array::from_fn(|lane| block.get(lane) as u32), PhantomData)
     }
 
     #[inline(always)]
-    fn store(self, block: &mut B, _part: usize) {
+    fn store(self, block: &mut Self::Block, _part: usize) {
         for lane in 0..LANES {
             block.set(lane, self.0[lane].into());
         }
@@ -117,5 +120,15 @@ impl<B: Block, R: Ring> Lanes for OneWord<B, R> {
     }
 
     #[inline(always)]
-    fn prefetch(_block: &B) {}
+    fn zip(pair: &mut [Self::Block; 2]) {
+        *pair = block::zip(*pair);
+    }
+
+    #[inline(always)]
+    fn unzip(pair: &mut [Self::Block; 2]) {
+        *pair = block::unzip(*pair);
+    }
+
+    #[inline(always)]
+    fn prefetch(_block: &Self::Block) {}
 }

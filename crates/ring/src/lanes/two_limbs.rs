@@ -92,13 +92,13 @@ impl<S: Simd, R: Ring> Lanes for TwoLimbs<S, R> {
 
     #[inline(always)]
     fn load(block: &WideBlock, part: usize) -> Self {
-        Self::new(S::load(&block.low, part), S::load(&block.high, part))
+        Self::new(S::load(&block[0], part), S::load(&block[1], part))
     }
 
     #[inline(always)]
     fn store(self, block: &mut WideBlock, part: usize) {
-        self.low.store(&mut block.low, part);
-        self.high.store(&mut block.high, part);
+        self.low.store(&mut block[0], part);
+        self.high.store(&mut block[1], part);
     }
 
     #[inline(always)]
@@ -175,8 +175,20 @@ impl<S: Simd, R: Ring> Lanes for TwoLimbs<S, R> {
     }
 
     #[inline(always)]
+    fn zip([a, b]: &mut [WideBlock; 2]) {
+        S::zip(&mut a[0], &mut b[0]);
+        S::zip(&mut a[1], &mut b[1]);
+    }
+
+    #[inline(always)]
+    fn unzip([a, b]: &mut [WideBlock; 2]) {
+        S::unzip(&mut a[0], &mut b[0]);
+        S::unzip(&mut a[1], &mut b[1]);
+    }
+
+    #[inline(always)]
     fn prefetch(block: &WideBlock) {
-        S::prefetch(&block.low);
-        S::prefetch(&block.high);
+        S::prefetch(&block[0]);
+        S::prefetch(&block[1]);
     }
 }

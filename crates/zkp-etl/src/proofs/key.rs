@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use pqtadl_zkp_core::{Constant, Form, Relation, Statement, Var, Witness};
 
 use super::proof_type;
-use crate::suite::{KEY_LEN, chi_bound, parameters};
+use crate::suite::{KEY_LEN, WIDTH, chi_bound, parameters};
 use crate::{Entropy, Error, PublicKey, SUITE, SecretKey, Transcript};
 
 proof_type! {
@@ -22,12 +22,13 @@ proof_type! {
     KeyProof
 }
 
-/// The key equations pk_j = Aᵀs_j + e_j, on variables laid out as a secret key.
+/// The key equations pk_j = Aᵀs_j + e_j, on variables laid out as a secret key. The two for one
+/// column of A are adjacent, so that it is fetched from memory once.
 pub(super) fn require_key<'a>(statement: &mut Statement<'a>, key: &'a PublicKey, sk: &[Var]) {
-    for (j, (s, e)) in parameters().split_key(sk).into_iter().enumerate() {
-        for (column, &e) in e.iter().enumerate() {
-            let pk = Constant::entry(key.matrix(), j, column);
-            statement.require_zero(Form::line(parameters().a().column(column), s) + e - pk);
+    for column in 0..WIDTH {
+        for (j, (s, e)) in parameters().split_key(sk).into_iter().enumerate() {
+            let row = Form::line(parameters().a().column(column), s) + e[column];
+            statement.require_zero(row - Constant::entry(key.matrix(), j, column));
         }
     }
 }
