@@ -1,0 +1,7 @@
+//! The criterion benchmark of `pqtadl-ring`.
+
+mod harness;
+
+fn main() {
+    harness::run("ring", pqtadl_benches::workloads::ring());
+}
