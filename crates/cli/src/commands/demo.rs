@@ -177,7 +177,7 @@ impl Day<'_> {
         let (line, size) = (rows[0].line, text::size(entry.as_bytes().len() as u64));
         let title = match rows.iter().any(|row| row.from != rows[0].from) {
             true => {
-                format!("The swap from line {line} ({size}) looks the same, and is all or nothing:")
+                format!("The swap from line {line} ({size}) is one transaction, all or nothing:")
             }
             false => format!(
                 "The payment on line {line} ({size}) hides who paid whom, what and how much:"

@@ -23,6 +23,9 @@ pub(super) fn keygen(output: Output, arguments: &Keygen) -> Result {
     }
     let passphrase = arguments.passphrase.then(new_passphrase).transpose()?;
     let pair = key_file::generate(&arguments.path, passphrase.as_ref())?;
+    if passphrase.is_none() && session::variable("PQTADL_PASSPHRASE").is_some() {
+        output::warn("the key is not encrypted; PQTADL_PASSPHRASE counts only with --passphrase");
+    }
     let (secret, public) = (pair.secret_path.to_string_lossy(), pair.public_path.to_string_lossy());
     output.result(
         json!({ "key": secret, "pub": public, "fingerprint": pair.fingerprint }),

@@ -21,6 +21,7 @@ fn each_wrong_key_has_its_own_message() {
     };
     with("", "keygen cedar --passphrase").refused("empty");
     with("open sesame", "keygen cedar --passphrase").ok();
+    assert!(with("open sesame", "keygen plain").stderr.contains("not encrypted"));
     desk.ok("account add Cedar --pub cedar.pub --key operator.key");
     assert!(with("open sesame", "balance --key cedar.key").ok().contains("Cedar"));
 

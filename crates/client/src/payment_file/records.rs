@@ -15,7 +15,8 @@ pub(super) const MAX_COLUMNS: usize = 16_384;
 pub(super) struct Cell<'a> {
     pub(super) text: Cow<'a, str>,
     pub(super) quoted: bool,
-    pub(super) spans_lines: bool,
+    /// All that stands between its quotes, if that is several lines.
+    pub(super) lines: Option<&'a str>,
 }
 
 /// The cells of one row, and the line on which it starts.
@@ -70,7 +71,7 @@ impl<'a> Records<'a> {
         let plain = self.up_to_separator();
         if !trim(plain).starts_with('"') {
             self.rest = &self.rest[plain.len()..];
-            return Ok(Cell { text: trim(plain).into(), quoted: false, spans_lines: false });
+            return Ok(Cell { text: trim(plain).into(), quoted: false, lines: None });
         }
 
         let unclosed = Cause::Quote.at(self.line);
@@ -87,7 +88,7 @@ impl<'a> Records<'a> {
 
         let text = trim(&inside[..length]);
         let text = if text.contains('"') { text.replace("\"\"", "\"").into() } else { text.into() };
-        Ok(Cell { text, quoted: true, spans_lines: line_ends > 0 })
+        Ok(Cell { text, quoted: true, lines: (line_ends > 0).then(|| &inside[..length]) })
     }
 
     fn up_to_separator(&self) -> &'a str {

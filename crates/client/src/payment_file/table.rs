@@ -183,14 +183,13 @@ impl<'a> Table<'a> {
         if spills || row.cells.len() <= from.max(to).max(asset).max(amount) {
             return Err(Cause::Width { expected: width, found: row.cells.len() });
         }
-        // Two stray quotes, such as ditto marks, make one cell of the rows between them.
-        let is_row = |line: &str| {
-            let record = Records::new(line, 0, self.separator).next().and_then(Result::ok);
-            record.is_some_and(|record| number::is_amount(record.text(amount)))
-                && line.matches(self.separator).count() + 1 >= width
+        // Two stray quotes, such as ditto marks, make one cell of all between them. Whichever column
+        // they stand in, that cell holds a row's worth of separators, and an amount.
+        let hides_a_row = |lines: &str| {
+            lines.split(self.separator).count() >= width.min(narrowest)
+                && lines.split([self.separator, '\n']).any(|part| number::is_amount(part.trim()))
         };
-        let mut long = row.cells.iter().filter(|cell| cell.spans_lines);
-        if long.any(|cell| cell.text.lines().any(is_row)) {
+        if row.cells.iter().filter_map(|cell| cell.lines).any(hides_a_row) {
             return Err(Cause::Quote);
         }
         Ok(())

@@ -163,6 +163,7 @@ fn no_row_is_dropped_in_silence() {
     let header = "from,to,asset,amount,note\n";
     assert_refused(format!("{header}A,B,X,1,\"open\nA,B,X,2,\n"), 2, "quote");
     assert_refused(format!("{header}A,B,X,1,\"\nA,B,X,2,\"\n"), 2, "quote");
+    assert_refused("from\tto\tnote\tasset\tamount\nA\tB\t\"\tX\t1\nA\tB\t\"\tX\t2", 2, "quote");
     assert_refused(format!("A,B,X,1,\n{header}A,B,X,2,\n"), 1, "above the header");
     assert_refused(format!("{header}A,B,X,1,\nTotal,,,1,\n"), 3, "`to` cell is empty");
     assert_refused(format!("{header}A,B,X\n"), 2, "this row 3");
