@@ -21,7 +21,8 @@ pub enum AmountError {
     Negative,
     /// It is finer than the asset's minor unit.
     #[error(
-        "the amount has {found} decimals but the asset has {allowed}, and money is never rounded"
+        "the amount has {found} decimals but the asset has {allowed}, and money is never rounded; \
+         correct the amount"
     )]
     TooManyDecimals {
         /// The asset's decimals.

@@ -183,7 +183,7 @@ pub enum Error {
     #[error("an account's owner and auditors must all have different keys; give each key once")]
     RepeatedKey,
     /// There are too many auditors.
-    #[error("an account can have at most {MAX_AUDITORS} auditors, not {0}")]
+    #[error("an account can have at most {MAX_AUDITORS} auditors, not {0}; name fewer")]
     TooManyAuditors(usize),
     /// There are too many cells.
     #[error(
@@ -212,10 +212,12 @@ pub enum Error {
     )]
     SupplyOutOfRange(Box<Asset>),
     /// These accounts have yet to approve the proposal.
-    #[error("this proposal still needs the approval of {}", join(.0))]
+    #[error("this proposal still needs the approval of {}; pass it on to be approved", join(.0))]
     AwaitingApproval(Vec<Name>),
     /// The operator has yet to approve the change of auditors.
-    #[error("this change of auditors still needs the operator's approval")]
+    #[error(
+        "this change of auditors still needs the operator's approval; pass it on to be approved"
+    )]
     AwaitingOperator,
     /// A proof does not verify.
     #[error("{proof} does not verify, so this was altered or forged; get it again from its maker")]

@@ -15,13 +15,13 @@ use crate::limits::MAX_NAME_CHARS;
 #[non_exhaustive]
 pub enum NameError {
     /// Nothing is left after trimming.
-    #[error("a name cannot be empty")]
+    #[error("a name cannot be empty; give one")]
     Empty,
     /// It is too long.
-    #[error("a name can have at most {MAX_NAME_CHARS} characters")]
+    #[error("a name can have at most {MAX_NAME_CHARS} characters; shorten it")]
     TooLong,
     /// It holds a control, formatting, private or unassigned character.
-    #[error("a name cannot hold the unprintable character U+{:04X}", u32::from(*.0))]
+    #[error("a name cannot hold the unprintable character U+{:04X}; take it out", u32::from(*.0))]
     Unprintable(char),
 }
 

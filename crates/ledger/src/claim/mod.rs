@@ -78,10 +78,13 @@ pub enum ClaimError {
     #[error("a number in the claim is too large or too fine; use one with fewer digits")]
     TooLarge,
     /// The balances do not meet it.
-    #[error("the claim is false at height {0}, so it cannot be proved")]
+    #[error("the claim is false at height {0}, so it cannot be proved; check the balances")]
     False(u64),
     /// The account had not joined at that height, or the ledger has not reached it.
-    #[error("the account has no balances at height {height}; the ledger is at height {current}")]
+    #[error(
+        "the account has no balances at height {height}; \
+         use a height between its joining and the ledger's, which is {current}"
+    )]
     NoSuchHeight {
         /// The claim's height.
         height: u64,
