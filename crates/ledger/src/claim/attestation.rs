@@ -105,6 +105,9 @@ impl Attestation {
             return Err(ClaimError::TooOld { height: terms.height, since }.into());
         }
         let claim = Claim::parse(history, terms.text)?;
+        if claim.text() != terms.text {
+            return Err(FormatError::malformed("the claim's text is padded").into());
+        }
         let subject = Subject::at(history, head, terms.account, claim, terms.height)?;
         expect_count("commitments", &recommitments, subject.lanes.len())?;
         expect_count("proofs of equivalence", &proofs.equivalences, subject.lanes.len())?;

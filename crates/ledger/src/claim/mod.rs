@@ -139,7 +139,7 @@ pub enum ClaimError {
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Claim {
-    text: String,
+    pub(crate) text: String,
     pub(crate) weights: BTreeMap<AssetId, i32>,
     pub(crate) low: i128,
     pub(crate) high: i128,
@@ -193,14 +193,25 @@ impl Claim {
         if low > high {
             return Err(ClaimError::Unsatisfiable.into());
         }
-        let claim = Self { text: text.into(), weights, low, high };
+        let claim = Self { text: token::unpadded(text)?, weights, low, high };
         claim.lanes(view.head()?.scheme)?;
         Ok(claim)
     }
 
-    /// The text as it was written, trimmed. Every character of it is printable.
+    /// The text as it was written, less any padding. Every character of it is printable.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Whether two claims on one ledger have the same weights and bounds, however each is written:
+    /// `USD >= 1` and `2.00 <= 2 * usd` have.
+    pub fn means_the_same(&self, other: &Self) -> bool {
+        let mirrored = other.weights.iter().map(|(asset, weight)| (*asset, -weight)).collect();
+        [(&other.weights, other.low, other.high), (&mirrored, -other.high, -other.low)].contains(&(
+            &self.weights,
+            self.low,
+            self.high,
+        ))
     }
 
     /// Each lane that the claim weighs, ascending, with the weight of each of its amounts.

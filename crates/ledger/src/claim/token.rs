@@ -64,6 +64,27 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token)>, Error> {
     Ok(tokens)
 }
 
+/// A trimmed text that has tokens, without the padding that could push a part of it out of sight:
+/// a run of spaces between tokens becomes one space, and those around a quoted name go.
+pub(super) fn unpadded(mut text: &str) -> Result<String, Error> {
+    let mut plain = String::new();
+    while let Some(first) = text.chars().next() {
+        let length = if first == '"' {
+            let (_, length) = quoted(text, 1)?;
+            plain.extend(["\"", text[1..length - 1].trim(), "\""]);
+            length
+        } else if first.is_whitespace() {
+            plain.push(' ');
+            text.len() - text.trim_start().len()
+        } else {
+            plain.push(first);
+            first.len_utf8()
+        };
+        text = &text[length..];
+    }
+    Ok(plain)
+}
+
 /// A name in double quotes, in which two quotes stand for one.
 fn quoted(text: &str, at: usize) -> Result<(Token, usize), Error> {
     let mut name = String::new();

@@ -53,6 +53,23 @@ fn display_units_are_scaled_exactly() {
 }
 
 #[test]
+fn padding_is_dropped_and_claims_compare_by_meaning() {
+    let claim = |text: &str| Claim::parse(&*STATE, text).unwrap();
+    let padded = claim(" \"  US \"\"T\"\" bill \u{a0}\" \u{3000}  >=1  +\u{a0}2 ");
+    assert_eq!(padded.text(), "\"US \"\"T\"\" bill\" >=1 + 2");
+
+    let threshold = claim("USD >= 1");
+    for same in ["usd>=1.00", "2 <= 2 * USD", "USD > 0.99", "-USD <= -1"] {
+        assert!(claim(same).means_the_same(&threshold), "{same}");
+    }
+    for other in
+        ["USD > 1", "USD <= 1", "-USD >= 1", "BOND >= 100", "1 <= USD <= 9", "USD >= 1 * 0"]
+    {
+        assert!(!claim(other).means_the_same(&threshold), "{other}");
+    }
+}
+
+#[test]
 fn a_claim_that_cannot_be_meant_is_refused_with_its_reason() {
     use ClaimError::*;
     let cases = [

@@ -120,6 +120,17 @@ fn the_checker_derives_weights_and_bounds_from_the_text() {
     assert_refused!(low, Error::Proof { proof: ProofKind::Claim, .. });
 }
 
+/// On a screen this would read as a claim to a million.
+#[test]
+fn a_claim_with_padded_text_is_refused() {
+    let padded = format!("USD >= 1000000{}* 0", " ".repeat(30_000));
+    let ledger = day(COMPACT);
+    let honest = prove(&ledger, &padded, 10).unwrap().check(&ledger, NONCE, 0).unwrap();
+    assert_eq!(honest.claim.text(), "USD >= 1000000 * 0");
+    let cheat = forged(&ledger, (&padded, 10), BIRCH, |it, _| it.claim.text = padded.clone());
+    assert_refused!(cheat, Error::Format(FormatError::Malformed(_)));
+}
+
 #[test]
 fn a_proof_is_bound_to_its_ledger_account_text_nonce_and_height() {
     let mut ledger = day(COMPACT);
