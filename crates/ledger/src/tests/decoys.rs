@@ -92,13 +92,9 @@ fn decoys_with_a_full_column_are_left_out() {
         listed(&state, &[(0, 0)], &Decoys::Groups).unwrap(),
         (vec![0, 1, 3], all(0..3), left_out)
     );
-    // When Cedar is a party, it is the lane that goes.
-    assert_eq!(
-        listed(&state, &[(2, 0)], &Decoys::Groups).unwrap(),
-        (all(0..4), vec![0, 2], vec![])
-    );
-    assert_refused!(
-        listed(&state, &[(2, 1)], &Decoys::Groups),
-        Error::ColumnFull { lane: Lane(1), .. }
-    );
+    // When Cedar is a party, a transaction without that lane would say so.
+    for asset in [0, 1] {
+        let refusal = listed(&state, &[(2, asset)], &Decoys::Groups);
+        assert_refused!(refusal, Error::ColumnFull { lane: Lane(1), .. });
+    }
 }

@@ -10,7 +10,6 @@ use super::plan::{Plan, Posting};
 use crate::{
     AccountId, ColumnId, Error, Head, Lane, Leg, View, Warning,
     directory::{get_account, get_column_head},
-    entry::grid,
     limits::MAX_CELLS,
 };
 
@@ -83,25 +82,20 @@ impl Layout {
         if let Some(unknown) = candidates.iter().find(|account| account.0 >= head.accounts) {
             return Err(Error::UnknownAccount(*unknown));
         }
-        let parties: Vec<_> = parties.iter().copied().collect();
-        let needed: Vec<_> = needed.iter().copied().collect();
-        if let Some(ColumnId { account, lane }) = first_full(view, &parties, &needed)? {
-            return Err(Error::ColumnFull { account: get_account(view, account)?.name, lane });
-        }
 
         let grouped: BTreeSet<_> =
-            needed.iter().flat_map(|it| LANES.group(it.0, head.lanes())).collect();
-        let mut lanes = Vec::new();
-        for lane in grouped.into_iter().map(Lane) {
-            if first_full(view, &parties, &[lane])?.is_none() {
-                lanes.push(lane);
-            }
-        }
-        let mut layout = Self::without_full_decoys(view, &candidates, lanes)?;
+            needed.iter().flat_map(|it| LANES.group(it.0, head.lanes())).map(Lane).collect();
+        let mut layout = Self::without_full_decoys(view, &candidates, parties, &grouped)?;
         if fit(layout.accounts.len(), layout.lanes.len()).is_err() {
-            layout = Self::without_full_decoys(view, &candidates, needed)?;
+            layout = Self::without_full_decoys(view, &candidates, parties, needed)?;
             fit(layout.accounts.len(), layout.lanes.len())?;
             layout.warnings.push(Warning::DecoyLanesDropped);
+        }
+        // Leaving out the lane instead would name the party, since for a decoy the account goes.
+        for &party in parties {
+            if let Some(lane) = first_full(view, party, &layout.lanes)? {
+                return Err(Error::ColumnFull { account: get_account(view, party)?.name, lane });
+            }
         }
         Ok(layout)
     }
@@ -109,14 +103,17 @@ impl Layout {
     fn without_full_decoys(
         view: &dyn View,
         candidates: &BTreeSet<AccountId>,
-        lanes: Vec<Lane>,
+        parties: &BTreeSet<AccountId>,
+        lanes: &BTreeSet<Lane>,
     ) -> Result<Self, Error> {
+        let lanes = Vec::from_iter(lanes.iter().copied());
         view.prefetch(&Vec::from_iter(candidates.iter().copied()), &lanes)?;
         let (mut accounts, mut warnings) = (Vec::new(), Vec::new());
         for &account in candidates {
-            match first_full(view, &[account], &lanes)? {
-                None => accounts.push(account),
-                Some(_) => warnings.push(Warning::DecoyLeftOut(get_account(view, account)?.name)),
+            if first_full(view, account, &lanes)?.is_some() && !parties.contains(&account) {
+                warnings.push(Warning::DecoyLeftOut(get_account(view, account)?.name));
+            } else {
+                accounts.push(account);
             }
         }
         Ok(Self { accounts, lanes, warnings })
@@ -130,14 +127,10 @@ fn fit(accounts: usize, lanes: usize) -> Result<(), Error> {
     }
 }
 
-fn first_full(
-    view: &dyn View,
-    accounts: &[AccountId],
-    lanes: &[Lane],
-) -> Result<Option<ColumnId>, Error> {
-    for column in grid(accounts, lanes) {
-        if get_column_head(view, column)?.is_full() {
-            return Ok(Some(column));
+fn first_full(view: &dyn View, account: AccountId, lanes: &[Lane]) -> Result<Option<Lane>, Error> {
+    for &lane in lanes {
+        if get_column_head(view, ColumnId { account, lane })?.is_full() {
+            return Ok(Some(lane));
         }
     }
     Ok(None)
