@@ -142,8 +142,8 @@ impl Format {
     }
 }
 
-/// Encodes `part` at the end of `bytes`, which grows once and by exactly enough.
-pub(crate) fn append(bytes: &mut Vec<u8>, part: &impl Serialize) {
+/// Hands the encoding of `part` to `sink`, piece by piece.
+fn write(part: &impl Serialize, sink: impl FnMut(&[u8])) {
     struct Sink<F>(F);
 
     impl<F: FnMut(&[u8])> Writer for Sink<F> {
@@ -153,15 +153,22 @@ pub(crate) fn append(bytes: &mut Vec<u8>, part: &impl Serialize) {
         }
     }
 
-    fn write(part: &impl Serialize, sink: impl FnMut(&[u8])) {
-        bincode::serde::encode_into_writer(part, Sink(sink), CONFIG)
-            .expect("the sink cannot fail, and every list knows its length");
-    }
+    bincode::serde::encode_into_writer(part, Sink(sink), CONFIG)
+        .expect("the sink cannot fail, and every list knows its length");
+}
 
+/// Encodes `part` at the end of `bytes`, which grows once and by exactly enough.
+pub(crate) fn append(bytes: &mut Vec<u8>, part: &impl Serialize) {
     let mut length = 0;
     write(part, |piece| length += piece.len());
     bytes.reserve_exact(length);
     write(part, |piece| bytes.extend_from_slice(piece));
+}
+
+fn encodes_to(part: &impl Serialize, bytes: &[u8]) -> bool {
+    let mut rest = Some(bytes);
+    write(part, |piece| rest = rest.and_then(|rest| rest.strip_prefix(piece)));
+    rest.is_some_and(<[u8]>::is_empty)
 }
 
 /// The encoding of `part` with no frame, for hashing.
@@ -178,16 +185,16 @@ pub(crate) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub(crate) fn next<T: Deserialize<'a>>(&mut self) -> Result<T, FormatError> {
-        let config = CONFIG.with_limit::<MAX_ENTRY_BYTES>();
-        let (part, length) =
-            bincode::serde::borrow_decode_from_slice(&self.bytes[self.position..], config)?;
+    pub(crate) fn next<T: Deserialize<'a> + Serialize>(&mut self) -> Result<T, FormatError> {
+        let (rest, config) = (&self.bytes[self.position..], CONFIG.with_limit::<MAX_ENTRY_BYTES>());
+        let (part, length) = bincode::serde::borrow_decode_from_slice(rest, config)?;
+        debug_assert!(encodes_to(&part, &rest[..length]), "a part has a second encoding");
         self.position += length;
         Ok(part)
     }
 
     /// The last part: nothing may follow it.
-    pub(crate) fn last<T: Deserialize<'a>>(mut self) -> Result<T, FormatError> {
+    pub(crate) fn last<T: Deserialize<'a> + Serialize>(mut self) -> Result<T, FormatError> {
         let part = self.next()?;
         match self.bytes.len() - self.position {
             0 => Ok(part),

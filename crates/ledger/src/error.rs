@@ -191,8 +191,11 @@ pub enum Error {
          split it, or name fewer decoys"
     )]
     TooManyCells(usize),
-    /// A change of auditors must cover more lanes than a checkpoint can.
-    #[error("auditors cannot change on a ledger of {0} lanes; the limit is {MAX_CHECKPOINT_LANES}")]
+    /// The ledger has more lanes than one checkpoint can cover.
+    #[error(
+        "the ledger has {0} lanes and one checkpoint covers at most {MAX_CHECKPOINT_LANES}; \
+         make it in parts, which cannot change auditors"
+    )]
     TooManyLanes(u32),
     /// The account's column has used its budget.
     #[error("{account}'s column in lane {lane} is full; {account} must make a checkpoint first")]
@@ -267,6 +270,17 @@ pub enum Error {
     /// The proposal does not wait for this key.
     #[error("this needs no approval from this key; check whom it is waiting for")]
     NothingToApprove,
+    /// The proposal would stay open for longer than any wallet's does.
+    #[error(
+        "this proposal stays open until height {expiry}, and no wallet would go past {latest}; \
+         refuse it, and ask for a new one"
+    )]
+    DistantExpiry {
+        /// Its expiry.
+        expiry: u64,
+        /// The latest that a payer approves.
+        latest: u64,
+    },
     /// A cell holds what no transaction can settle.
     #[error("the cell of {0} holds an impossible amount; refuse this proposal")]
     ImpossibleValue(ColumnId),

@@ -88,10 +88,10 @@ pub struct ColumnHead {
 
 impl ColumnHead {
     /// The head of a column that no entry has written.
-    pub const EMPTY: Self = Self { version: 0, count: 0, digest: Digest([0; 32]) };
+    pub(crate) const EMPTY: Self = Self { version: 0, count: 0, digest: Digest([0; 32]) };
 
     /// Whether the column needs a checkpoint before it can take another cell.
-    pub fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         self.count >= COLUMN_BUDGET
     }
 }
@@ -107,13 +107,13 @@ pub struct Column {
 
 impl Column {
     /// The column at `id` with these contents, and their digest.
-    pub fn new(id: ColumnId, version: u64, count: u32, sum: Commitment) -> Self {
+    pub(crate) fn new(id: ColumnId, version: u64, count: u32, sum: Commitment) -> Self {
         let digest = context::column_digest(&(id, version, count), &sum.to_bytes());
         Self { head: ColumnHead { version, count, digest }, sum }
     }
 
     /// Whether the contents match the digest, as those of the column at `id`.
-    pub fn is_intact(&self, id: ColumnId) -> bool {
+    pub(crate) fn is_intact(&self, id: ColumnId) -> bool {
         let ColumnHead { version, count, digest } = self.head;
         digest == context::column_digest(&(id, version, count), &self.sum.to_bytes())
     }

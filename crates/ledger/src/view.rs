@@ -80,11 +80,6 @@ impl ViewError {
     pub fn into_inner(self) -> Box<dyn core::error::Error + Send + Sync> {
         self.0
     }
-
-    /// The wrapped error, if it is an `E`.
-    pub fn downcast_ref<E: core::error::Error + 'static>(&self) -> Option<&E> {
-        self.0.downcast_ref()
-    }
 }
 
 impl fmt::Display for ViewError {

@@ -31,7 +31,8 @@ fn forged<'a>(
     by: AccountId,
     change: impl FnOnce(&mut Compression<'a>),
 ) -> Result<Verified, Error> {
-    let mut compression = ledger.wallet(ALDER).compression(ledger, auditors).unwrap();
+    let alder = ledger.wallet(ALDER);
+    let mut compression = alder.compression(ledger, alder.all_lanes(ledger)?, auditors).unwrap();
     change(&mut compression);
     let entry = compression.prove(key(by.0), dishonest())?;
     verify(ledger, &if entry.is_complete() { entry } else { countersigned(&entry, OPERATOR)? })
@@ -189,12 +190,20 @@ fn a_checkpoint_with_a_repeated_missing_or_surplus_part_is_refused() {
 }
 
 #[test]
-fn past_256_lanes_a_checkpoint_takes_the_fullest_and_auditors_cannot_change() {
+fn past_256_lanes_a_checkpoint_comes_in_parts_that_cover_every_lane() {
     let ledger = banks(PER_ASSET);
-    let (mut state, alder) = (ledger.state().clone(), ledger.wallet(ALDER));
-    state.crowd(3, 300);
-    state.set_count(column(ALDER, 299), 9);
-    let lanes = alder.compression(&state, None).unwrap().body.lanes;
-    assert_eq!((lanes.len(), lanes[0], lanes[255]), (256, Lane(0), Lane(299)));
-    assert_refused!(alder.change_auditors(&state, &[], &mut rng()), Error::TooManyLanes(300));
+    let (mut state, alder, rng) = (ledger.state().clone(), ledger.wallet(ALDER), &mut rng());
+    state.crowd(3, 257);
+    assert_refused!(alder.checkpoint(&state, rng), Error::TooManyLanes(257));
+    assert_refused!(alder.change_auditors(&state, &[], rng), Error::TooManyLanes(257));
+
+    let parts: Vec<_> = alder.checkpoint_in_parts(&state, rng).unwrap().flatten().collect();
+    let columns = parts.iter().flat_map(|part| part.content().columns());
+    assert!(columns.map(|(id, _)| id).eq((0..257).map(|lane| column(ALDER, lane))));
+
+    let in_the_last_lane = Forgery::new(&state, &[(ALDER, AssetId(256), 0)], &[]);
+    let in_the_last_lane = in_the_last_lane.prove(&state, ALDER).unwrap();
+    // The first part holds all but the last lane, and is slow to verify.
+    state.apply(verify(&state, &parts[1]).unwrap().effects(&state).unwrap());
+    assert_refused!(check(&state, &in_the_last_lane), Error::Stale { lane: Lane(256), .. });
 }

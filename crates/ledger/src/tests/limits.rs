@@ -72,8 +72,8 @@ fn a_wallet_warns_well_before_its_column_is_full() {
     assert_eq!(ledger.wallet(ALDER).warnings(&state).unwrap(), [warning]);
 }
 
-/// A view that counts its look-ups. It can move to a later state as the first key is read, and can
-/// answer every request for a key with one wrong key.
+/// A view that counts its look-ups. It can move to a later state as the first key or sum is read,
+/// and can answer every request for a key with one wrong key.
 struct Probe {
     state: RefCell<State>,
     later: Cell<Option<State>>,
@@ -84,6 +84,12 @@ struct Probe {
 impl Probe {
     fn new(state: &State) -> Self {
         Self { state: state.clone().into(), later: None.into(), wrong_key: None, reads: 0.into() }
+    }
+
+    fn move_on(&self) {
+        if let Some(later) = self.later.take() {
+            self.state.replace(later);
+        }
     }
 
     fn read(&self) -> core::cell::Ref<'_, State> {
@@ -109,14 +115,16 @@ impl View for Probe {
         asset(id: AssetId) -> Option<Asset>;
         asset_named(name: &Name) -> Option<Asset>;
         column_head(id: ColumnId) -> Option<ColumnHead>;
-        column(id: ColumnId) -> Option<Column>;
         height_of(id: EntryId) -> Option<u64>;
     }
 
+    fn column(&self, id: ColumnId) -> Result<Option<Column>, ViewError> {
+        self.move_on();
+        self.read().column(id)
+    }
+
     fn key(&self, fingerprint: Fingerprint) -> Result<Option<PublicKey>, ViewError> {
-        if let Some(later) = self.later.take() {
-            self.state.replace(later);
-        }
+        self.move_on();
         Ok(self.wrong_key.clone().or(self.read().key(fingerprint)?))
     }
 }
@@ -149,6 +157,7 @@ fn a_ledger_that_moves_during_the_work_makes_it_stale_and_not_invalid() {
     );
     let paid = ledger.wallet(ALDER).pay(&moving(), CEDAR, USD, Amount(1), &alone(), &mut rng());
     assert_refused!(paid, Error::Stale { .. });
+    assert_refused!(ledger.wallet(ALDER).viewer().balances(&moving()), Error::Superseded);
 }
 
 #[test]

@@ -76,6 +76,18 @@ fn an_approver_without_the_funds_refuses() {
 }
 
 #[test]
+fn an_approver_refuses_an_expiry_that_no_wallet_would_set() {
+    let ledger = banks(COMPACT);
+    let approved = |expiry| {
+        let mut forgery = Forgery::new(&ledger, &[(ALDER, USD, -1), (CEDAR, USD, 1)], &[]);
+        (forgery.plan.terms.expiry, forgery.authorisations[0]) = (expiry, None);
+        ledger.approved(ALDER, &forgery.prove(&ledger, CEDAR).unwrap())
+    };
+    assert!(approved(3_072).is_ok());
+    assert_refused!(approved(3_073), Error::DistantExpiry { expiry: 3_073, latest: 3_072 });
+}
+
+#[test]
 fn a_checkpoint_withdraws_an_approval() {
     let mut ledger = banks(COMPACT);
     let proposal = ledger.draft(&swap());

@@ -6,7 +6,7 @@ use core::slice;
 use rand_core::CryptoRng;
 
 use super::{
-    plan::expect_funds,
+    plan::{expect_funds, expiry_at},
     prove::{CellProver, mix},
 };
 use crate::{
@@ -14,6 +14,7 @@ use crate::{
     context::Context,
     directory::{KeyRing, get_sum},
     entry::wire::Parts,
+    limits::EXPIRY_STEP,
     parallel,
 };
 
@@ -31,7 +32,7 @@ impl Wallet<'_> {
         proposal: &Reviewed,
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Entry, Error> {
-        self.head(view)?;
+        let head = self.head(view)?;
         let (entry, basis) = (proposal.entry(), proposal.basis(view)?);
         let (Content::Transaction(transaction), Parts::Transaction(body, mut proofs)) =
             (entry.content(), entry.parts())
@@ -40,6 +41,11 @@ impl Wallet<'_> {
         };
         if !transaction.waiting_for.contains(&self.account) {
             return Err(Error::NothingToApprove);
+        }
+        // The one step of slack is for an initiator whose ledger is ahead of this one.
+        let (expiry, latest) = (transaction.expiry, expiry_at(head.height) + EXPIRY_STEP);
+        if expiry > latest {
+            return Err(Error::DistantExpiry { expiry, latest });
         }
         // What cannot be shown is not approved.
         self.viewer().preview(view, proposal)?;

@@ -1,7 +1,7 @@
 //! Checkpoints: the owner replaces each column by one fresh commitment to the same balances.
 
 use alloc::vec::Vec;
-use core::{cmp::Reverse, slice};
+use core::{ops::Range, slice};
 
 use pqtadl_zkp_etl::{
     AccountKeys, Commitment, ConsistencyProof, Entropy, EquivalenceProof, Packing, SecretKey, Value,
@@ -23,7 +23,7 @@ use crate::{
 
 impl Wallet<'_> {
     /// Compresses this account's columns, which renews their budget and withdraws every approval
-    /// that it has given. On a ledger of more than 256 lanes it takes the 256 fullest.
+    /// that it has given. Past 256 lanes it refuses: use [`Self::checkpoint_in_parts`].
     ///
     /// The public sees who makes a checkpoint, so no other method makes one unasked.
     pub fn checkpoint(
@@ -31,7 +31,21 @@ impl Wallet<'_> {
         view: &dyn View,
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Entry, Error> {
-        self.compression(view, None)?.prove(self.key, self.key.entropy(rng))
+        self.compression(view, self.all_lanes(view)?, None)?.prove(self.key, self.key.entropy(rng))
+    }
+
+    /// Checkpoints that together cover every lane, 256 to each, proved as they are taken. They share
+    /// no column, and only all of them together are sure to withdraw an approval.
+    pub fn checkpoint_in_parts(
+        &self,
+        view: &dyn View,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<impl Iterator<Item = Result<Entry, Error>>, Error> {
+        let lanes = self.all_lanes(view)?;
+        Ok(lanes.clone().step_by(MAX_CHECKPOINT_LANES).map(move |first| {
+            let part = first..lanes.end.min(first.saturating_add(MAX_CHECKPOINT_LANES as u32));
+            self.compression(view, part, None)?.prove(self.key, self.key.entropy(rng))
+        }))
     }
 
     /// A checkpoint that replaces this account's auditors, perhaps by none. It waits for
@@ -43,28 +57,31 @@ impl Wallet<'_> {
         auditors: &[ProvenKey],
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Entry, Error> {
-        self.compression(view, Some(auditors))?.prove(self.key, self.key.entropy(rng))
+        let compression = self.compression(view, self.all_lanes(view)?, Some(auditors))?;
+        compression.prove(self.key, self.key.entropy(rng))
+    }
+
+    pub(crate) fn all_lanes(&self, view: &dyn View) -> Result<Range<u32>, Error> {
+        match self.head(view)?.lanes() {
+            0 => Err(Error::Empty("the ledger has no assets yet, and so no columns")),
+            count => Ok(0..count),
+        }
     }
 
     pub(crate) fn compression<'a>(
         &self,
         view: &dyn View,
+        lanes: Range<u32>,
         auditors: Option<&'a [ProvenKey]>,
     ) -> Result<Compression<'a>, Error> {
         let head = self.head(view)?;
-        if head.lanes() == 0 {
-            return Err(Error::Empty("the ledger has no assets yet, and so no columns"));
-        }
-        if auditors.is_some() && head.lanes() as usize > MAX_CHECKPOINT_LANES {
+        if lanes.len() > MAX_CHECKPOINT_LANES {
             return Err(Error::TooManyLanes(head.lanes()));
         }
         let mut columns = Vec::new();
-        for id in (0..head.lanes()).map(|lane| self.column_id(Lane(lane))) {
+        for id in lanes.map(|lane| self.column_id(Lane(lane))) {
             columns.push((id, get_column_head(view, id)?));
         }
-        columns.sort_by_key(|(_, head)| Reverse(head.count));
-        columns.truncate(MAX_CHECKPOINT_LANES);
-        columns.sort_by_key(|(id, _)| *id);
 
         let account = get_account(view, self.account)?;
         let keys = match auditors {

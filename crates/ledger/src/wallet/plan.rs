@@ -93,7 +93,7 @@ impl Plan {
         let records = accounts.iter().map(|id| get_account(view, *id)).collect::<Result<_, _>>()?;
         let terms = Terms {
             ledger: head.ledger,
-            expiry: (head.height / EXPIRY_STEP + 2) * EXPIRY_STEP,
+            expiry: expiry_at(head.height),
             accounts: List(accounts),
             lanes: List(lanes),
             versions: columns.iter().map(|column: &ColumnHead| column.version).collect(),
@@ -101,6 +101,11 @@ impl Plan {
         };
         Ok(Self { head, terms, accounts: records, cells, columns, values, warnings })
     }
+}
+
+/// The expiry that every wallet sets at `height`.
+pub(super) fn expiry_at(height: u64) -> u64 {
+    (height / EXPIRY_STEP + 2) * EXPIRY_STEP
 }
 
 /// Makes a secret decision public, for the reason given.
