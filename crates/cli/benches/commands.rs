@@ -1,0 +1,139 @@
+//! What whole commands cost: start-up, proofs and the disk together.
+//!
+//! `cargo bench -p pqtadl-cli --bench commands [-- SECTION...]` runs the `pqtadl` binary on scratch
+//! ledgers, which take up to 2 GB under `target/tmp`. The two sides of each ratio take turns, so
+//! that a noisy machine slows both alike.
+
+mod site;
+mod tally;
+
+use std::process::ExitCode;
+
+use site::Site;
+use tally::Target::{AtLeast, AtMost, Below, Within};
+use tally::{Tally, Unit, in_turns, report};
+
+const SECTIONS: [(&str, fn()); 4] =
+    [("pay", pay), ("height", height), ("accounts", accounts), ("memory", memory)];
+
+/// A payment among 16: all of a small ledger, or two groups of a large one.
+const PAY: &str = "pay 1 A0 --to B15 --key B0.key";
+
+/// `pay` among 16 accounts beside its 16 cells, and on two threads beside one.
+fn pay() {
+    for (scheme, key) in [("per-asset", "per_asset"), ("compact", "compact")] {
+        let site = Site::new(scheme, 16, 1);
+        let [cells, one, two] = in_turns(
+            20,
+            [
+                &|| {
+                    let cell = &site.run("bench --samples 16").json[key];
+                    let mean = |key| cell[key].as_f64().unwrap() / 1e3;
+                    16.0 * (mean("prove_ms") + mean("verify_ms"))
+                },
+                &|| site.run(&format!("{PAY} --threads 1")).seconds,
+                &|| site.run(&format!("{PAY} --threads 2")).seconds,
+            ],
+        );
+        let name = format!("{scheme} `pay` among 16");
+        report(&format!("{name}, one thread ÷ its cells"), Unit::Time, &one, &cells, AtMost(1.5));
+        report(&format!("{name}, one thread ÷ two"), Unit::Time, &one, &two, AtLeast(1.7));
+    }
+}
+
+/// `pay`, `balance` and `verify` as the record grows. Payments have two cells, the fewest, so that
+/// any cost of the height shows most.
+fn height() {
+    const PAY: &str = "pay 1 A0 --to B1 --key B0.key";
+    let tall = Site::new("compact", 2, 1);
+    let [low, hundred, middle] = [10, 100, 300].map(|height| {
+        tall.pay_until(height);
+        tall.copy()
+    });
+    tall.pay_until(1000);
+
+    let sites = [&hundred, &middle, &tall];
+    let (mut times, mut peaks): ([Tally; 3], [Tally; 3]) = Default::default();
+    for _ in 0..2 {
+        for (index, site) in sites.iter().enumerate() {
+            let run = site.run("verify");
+            times[index].push(run.seconds / run.number("height"));
+            peaks[index].push(run.peak_bytes);
+        }
+    }
+    for (index, height) in [(1, "300"), (2, "1,000")] {
+        let name = format!("`verify` at height {height} ÷ at 100");
+        let (time, peak) = (format!("{name}, time for an entry"), format!("{name}, peak memory"));
+        report(&time, Unit::Time, &times[index], &times[0], Within(0.1));
+        report(&peak, Unit::Memory, &peaks[index], &peaks[0], AtMost(1.1));
+    }
+
+    let balance = |site: &Site| site.run("balance --key B0.key").seconds;
+    let [above, below] = in_turns(200, [&|| balance(&tall), &|| balance(&low)]);
+    report("`balance` at height 1,000 ÷ at 10", Unit::Time, &above, &below, Within(0.1));
+
+    // The low ledger is copied afresh for each sample. The tall one is left to grow.
+    let [above, below] =
+        in_turns(150, [&|| tall.run(PAY).seconds, &|| low.copy().run(PAY).seconds]);
+    report("`pay` from height 1,000 on ÷ at 10", Unit::Time, &above, &below, Within(0.1));
+}
+
+/// A payment of 16 cells on a ledger of 160 accounts, where two groups of 8 hide it, and of 16.
+fn accounts() {
+    let [many, few] = [160, 16].map(|accounts| Site::new("compact", accounts, 1));
+    let size = |site: &Site| site.run(PAY).number("bytes");
+    assert_eq!(size(&many), size(&few), "the two payments have the same cells");
+    let [many, few] = in_turns(30, [&|| many.run(PAY).seconds, &|| few.run(PAY).seconds]);
+    report("`pay` of 16 cells, 160 accounts ÷ 16", Unit::Time, &many, &few, AtMost(1.1));
+}
+
+/// Transactions of 128 cells: the widest, with the most keys, and one of many lanes.
+fn memory() {
+    for (scheme, accounts, assets) in [("compact", 128, 1), ("per-asset", 16, 8)] {
+        let site = Site::new(scheme, accounts, assets);
+        let legs: String = (0..assets).map(|asset| format!("B0,B1,A{asset},1,one\n")).collect();
+        site.write("legs.csv", &format!("from,to,asset,amount,ref\n{legs}"));
+        let everyone: Vec<_> = (0..accounts).map(|account| format!("B{account}")).collect();
+        let flags = format!("--key B0.key --among {}", everyone.join(","));
+
+        let [mut size, mut proving, mut verifying, mut both] = <[Tally; 4]>::default();
+        for round in 0..2 {
+            let proved = site.run(&format!("propose legs.csv --out wide.tx {flags}"));
+            size.push(proved.number("bytes"));
+            proving.push(proved.peak_bytes);
+            verifying.push(site.run("submit wide.tx").peak_bytes);
+            both.push(
+                site.run(&format!("pay --batch legs.csv --batch-id {round} {flags}")).peak_bytes,
+            );
+        }
+        for (work, peak) in [("proving", proving), ("verifying", verifying), ("both", both)] {
+            let name = format!("{scheme}, {accounts} × {assets} cells: {work}, peak memory ÷ size");
+            report(&name, Unit::Memory, &peak, &size, Below(4.0));
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` runs this too, unoptimised and without that flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return ExitCode::SUCCESS;
+    }
+    let chosen: Vec<&str> =
+        arguments.iter().map(String::as_str).filter(|it| !it.starts_with('-')).collect();
+    let names = SECTIONS.map(|(name, _)| name);
+    if let Some(unknown) = chosen.iter().find(|name| !names.contains(name)) {
+        eprintln!("there is no section {unknown:?}; choose from {}", names.join(", "));
+        return ExitCode::from(2);
+    }
+
+    let backend = pqtadl_ledger::Backend::active().name();
+    let backend = std::env::var("PQTADL_BACKEND").unwrap_or(backend.into());
+    println!("| {backend} back end | this | beside | ratio | target |\n|---|---|---|---|---|");
+    for (name, section) in SECTIONS {
+        if chosen.is_empty() || chosen.contains(&name) {
+            section();
+        }
+    }
+    ExitCode::SUCCESS
+}
