@@ -10,13 +10,13 @@ use pqtadl_client::key_file::{self, Passphrase};
 use pqtadl_client::{Client, Location, Payer, journal_beside};
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
 use pqtadl_ledger::{
-    Account, Amount, Asset, Decimal, Decoys, Entry, Fingerprint, Name, ProvenKey, SecretKey, View,
-    find_account, find_asset, list_accounts,
+    Account, Amount, Asset, Decimal, Decoys, Entry, Name, ProvenKey, SecretKey, View, find_account,
+    find_asset,
 };
 
 use crate::arguments::{self, Audited, Shared};
 use crate::failure::{Failure, Result};
-use crate::output::{self, Output, progress, text};
+use crate::output::{self, Output, progress};
 
 /// What every command is given.
 pub(crate) struct Session {
@@ -129,17 +129,6 @@ pub(crate) fn account_read_by(
     key: &SecretKey,
     audited: &Audited,
 ) -> Result<Account> {
-    let (now, fingerprint) = (client.snapshot()?, Fingerprint::of(key.public()));
-    if audited.account.is_none() && now.account_owned_by(fingerprint)?.is_none() {
-        let mut accounts = list_accounts(&now)?;
-        accounts.retain(|account| account.auditors.contains(&fingerprint));
-        if !accounts.is_empty() {
-            let names = text::list(accounts.iter().map(|account| &account.name));
-            return Err(Failure::Refused(format!(
-                "this key owns no account but audits {names}; say which to read with --account"
-            )));
-        }
-    }
     Ok(client.account_for(key, audited.account.as_deref().map(name).transpose()?.as_ref())?)
 }
 

@@ -69,6 +69,16 @@ pub enum Error {
         /// Whose key was given.
         owner: Name,
     },
+    /// An auditor's key was used as an owner's.
+    #[error(
+        "this key owns no account but audits {}; it can only read, so use `balance`, `history` or \
+         `show` with --account",
+        audited.iter().map(Name::as_str).collect::<Vec<_>>().join(", ")
+    )]
+    OnlyAuditor {
+        /// The accounts that it reads.
+        audited: Vec<Name>,
+    },
     /// A row of a batch cannot be paid. Nothing was paid.
     #[error("line {line}: {cause}")]
     Row {

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use pqtadl_ledger::{
-    Account, AccountId, Amount, AssetId, Attestation, Change, Claim, Entry, Finding, Head, Name,
-    SecretKey, StatementLine, View, Viewer, Wallet, find_account, get_account, review,
+    Account, AccountId, Amount, AssetId, Attestation, Change, Claim, Entry, Finding, Fingerprint,
+    Head, Name, SecretKey, StatementLine, View, Viewer, Wallet, find_account, list_accounts,
+    review,
 };
 
 use crate::{Client, Error, Progress, system_rng};
@@ -14,9 +15,18 @@ impl Client {
     /// The account that a reader means: the named one, for an auditor, or else the key's own.
     pub fn account_for(&self, key: &SecretKey, name: Option<&Name>) -> Result<Account, Error> {
         let now = self.snapshot()?;
-        Ok(match name {
-            Some(name) => find_account(&now, name)?,
-            None => get_account(&now, Wallet::open(&now, key)?.account())?,
+        if let Some(name) = name {
+            return Ok(find_account(&now, name)?);
+        }
+        let fingerprint = Fingerprint::of(key.public());
+        if let Some(own) = now.account_owned_by(fingerprint)? {
+            return Ok(own);
+        }
+        let accounts = list_accounts(&now)?.into_iter();
+        let audited = accounts.filter(|it| it.auditors.contains(&fingerprint)).map(|it| it.name);
+        Err(match audited.collect::<Vec<_>>() {
+            audited if audited.is_empty() => pqtadl_ledger::Error::NotAMember.into(),
+            audited => Error::OnlyAuditor { audited },
         })
     }
 

@@ -2,8 +2,8 @@
 
 use pqtadl_client::payment_file::{Options, PaymentFile, Row};
 use pqtadl_client::store::Snapshot;
-use pqtadl_client::trial::{Group, Outcome, Trial};
-use pqtadl_ledger::{Name, Receipt, Viewer, find_account, find_asset};
+use pqtadl_client::trial::{Group, Outcome, Overdraft, Trial};
+use pqtadl_ledger::{Name, Receipt, Viewer, find_account, find_asset, get_account, get_asset};
 use serde_json::{Map, Value, json};
 
 use super::{joined, record};
@@ -13,7 +13,7 @@ use crate::output::Align::{Left, Right};
 use crate::output::{Listing, Output, Table, progress, text};
 use crate::views::{Amounts, public};
 
-/// Four banks, a swap, and an overdraft by one cent.
+/// Four banks, two payments and a swap.
 const BUILT_IN_DAY: &[u8] = include_bytes!("day.csv");
 
 /// Past this many groups, only the refused ones are listed.
@@ -48,15 +48,17 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
     let title =
         format!("A trial ledger of {}, in the {} scheme.", text::list(members), head.scheme);
     let (balances, balances_json) = day.balances()?;
-    let mut sections = vec![vec![title], day.outcomes()?];
-    sections.extend([day.views(false)?, day.views(true)?].into_iter().flatten());
-    sections.push(balances);
+    let (overdraft, overdraft_json) = day.overdraft()?.unzip();
+    // What matters most comes last, where a short terminal still shows it.
+    let mut sections = vec![vec![title], day.outcomes()?, balances];
+    sections.extend([day.views(false)?, day.views(true)?, overdraft].into_iter().flatten());
 
     let entries = text::count(head.height, "entry");
     let mut closing = vec![format!("Verified {entries} from genesis, with every proof.")];
     let refused = day.refused();
-    let mut json =
-        joined(json!({ "balances": balances_json, "refused": refused }), record::head_json(&head));
+    let json =
+        json!({ "balances": balances_json, "refused": refused, "overdraft": overdraft_json });
+    let mut json = joined(json, record::head_json(&head));
     if arguments.dir.is_some() {
         let path = |member: &pqtadl_client::trial::Member| json!(member.key_file.to_string_lossy());
         let keys = trial.members.iter().map(|member| (member.name.to_string(), path(member)));
@@ -68,13 +70,12 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
     sections.push(closing);
     output.result(json, sections.join(&String::new()))?;
 
-    // The built-in day's overdraft is part of the show.
-    if refused.is_empty() || arguments.file.is_none() {
+    if refused.is_empty() {
         return Ok(());
     }
     let (rows, line) = (text::count(refused.len(), "row"), &refused[0]["line"]);
     Err(Failure::Reported(format!(
-        "{rows} could not be paid; see the reasons, from line {line} on"
+        "{rows} could not be paid, the first on line {line}; the result gives the reasons"
     )))
 }
 
@@ -105,14 +106,14 @@ impl Day<'_> {
     /// Each row, and what became of it.
     fn outcomes(&self) -> Result<Vec<String>> {
         let mut table = Table::new([("line", Right), ("row", Left), ("outcome", Left)]);
-        // A reason is long, and gets a line of its own below its rows.
-        let (mut reasons, mut unlisted) = (vec![None], 0);
+        // A reason is long, and gets lines of its own below its rows.
+        let (mut reasons, mut unlisted) = (vec![Vec::new()], 0);
         for (index, Group { rows, outcome, .. }) in self.trial.groups.iter().enumerate() {
             let (verdict, reason) = match outcome {
-                Outcome::Refused(reason) => ("REFUSED".into(), Some(format!("      {reason}"))),
+                Outcome::Refused(reason) => ("REFUSED".into(), text::wrapped("      ", reason)),
                 Outcome::Settled(receipts) if index < LISTED_GROUPS => match receipts.last() {
-                    Some(last) => (format!("settled at height {}", last.height), None),
-                    None => ("nothing to issue".into(), None),
+                    Some(last) => (format!("settled at height {}", last.height), Vec::new()),
+                    None => ("nothing to issue".into(), Vec::new()),
                 },
                 _ => {
                     unlisted += rows.len();
@@ -125,7 +126,7 @@ impl Day<'_> {
                     _ => format!("  together with line {}", rows[0].line),
                 };
                 table.push([row.line.to_string(), self.sentence(row)?, verdict]);
-                reasons.push(reason.clone().filter(|_| position + 1 == rows.len()));
+                reasons.push(if position + 1 == rows.len() { reason.clone() } else { Vec::new() });
             }
         }
         let lines = table.lines().into_iter().zip(reasons);
@@ -158,9 +159,9 @@ impl Day<'_> {
     /// The first settled payment of one row, or of `several`, as the public and each owner see it.
     fn views(&self, several: bool) -> Result<Option<Vec<String>>> {
         let found = self.trial.groups.iter().find_map(|Group { rows, outcome, .. }| {
-            let pays = |row: &&Row| row.from.as_ref().is_some_and(|from| *from != row.to);
             let Outcome::Settled(receipts) = outcome else { return None };
-            (rows.iter().all(pays) && (rows.len() > 1) == several).then(|| (rows, receipts[0]))
+            (rows.iter().all(|row| row.pays_another()) && (rows.len() > 1) == several)
+                .then(|| (rows, receipts[0]))
         });
         let Some((rows, Receipt { height, .. })) = found else { return Ok(None) };
         let entry = self.now.entry(height)?;
@@ -184,6 +185,23 @@ impl Day<'_> {
             ),
         };
         Ok(Some([title].into_iter().chain(table.lines()).collect()))
+    }
+
+    /// An overdraft that the demo tries by itself, so that it can be seen with a file that has none.
+    fn overdraft(&self) -> Result<Option<(Vec<String>, Value)>> {
+        let Some(Overdraft { leg, refusal, .. }) = self.trial.try_overdraft()? else {
+            return Ok(None);
+        };
+        let (payer, asset) =
+            (get_account(&self.now, leg.from)?.name, get_asset(&self.now, leg.asset)?);
+        let (amount, asset) = (leg.amount.display(asset.decimals), asset.name);
+        let mut lines =
+            vec![format!("An overdraft is REFUSED. {payer} tries to pay {amount} {asset}:")];
+        lines.extend(text::wrapped("  ", &refusal));
+        let json = json!({
+            "account": payer, "asset": asset, "amount": amount, "reason": refusal.to_string(),
+        });
+        Ok(Some((lines, json)))
     }
 
     fn balances(&self) -> Result<(Vec<String>, Value)> {

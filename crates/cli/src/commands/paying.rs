@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use pqtadl_client::{Client, Order};
-use pqtadl_ledger::{Amount, Asset, Leg, SecretKey, Wallet};
+use pqtadl_ledger::{Amount, Asset, Leg, SecretKey};
 use serde_json::json;
 
 use super::{landed, proposals};
@@ -38,7 +38,7 @@ pub(super) fn pay(session: &Session, arguments: &Pay) -> Result {
     };
     let (client, key) = session.client_and_key()?;
     let now = client.snapshot()?;
-    let from = Wallet::open(&now, &key)?.account();
+    let from = client.account_for(&key, None)?.id;
     let (amount, asset) = session::money(&now, amount, asset)?;
     let to = session::account(&now, to)?;
     let order = Order::Transfer(vec![Leg { from, to: to.id, asset: asset.id, amount }]);
@@ -87,7 +87,7 @@ fn pay_batch(session: &Session, path: &Path, arguments: &Pay) -> Result {
         0 => format!("{first}."),
         skipped => format!("{first}; skipped {skipped} that had been paid before."),
     }];
-    if report.paid + report.left == 0 {
+    if report.skipped > 0 {
         lines.push("To pay the same rows again on purpose, give a new --batch-id.".into());
     }
     let receipts = report

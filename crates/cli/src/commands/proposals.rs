@@ -19,8 +19,7 @@ use crate::views::public::{self, Facts};
 pub(super) fn propose(session: &Session, arguments: &Propose) -> Result {
     let file = arguments.reading.open(&arguments.legs)?;
     let (client, key) = session.client_and_key()?;
-    let now = client.snapshot()?;
-    let legs = file.rows().iter().map(|row| Ok(row.leg(&now)?)).collect::<Result<_>>()?;
+    let legs = file.legs(&client.snapshot()?)?;
     draft(session, (&client, &key), &Order::Transfer(legs), &arguments.decoys, &arguments.out)
 }
 

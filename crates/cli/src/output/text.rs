@@ -3,6 +3,8 @@
 use std::fmt::{Display, Write};
 use std::path::Path;
 
+use unicode_width::UnicodeWidthStr;
+
 /// Characters that move the cursor, start an escape sequence or reorder what is around them.
 fn is_active(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -71,6 +73,18 @@ pub(crate) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
         _ => items.concat(),
     }
+}
+
+/// A sentence as indented lines that fit a terminal of 80 columns, unless one word is wider.
+pub(crate) fn wrapped(indent: &str, sentence: impl Display) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in sentence.to_string().split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.width() + 1 + word.width() <= 80 => *line += &format!(" {word}"),
+            _ => lines.push(format!("{indent}{word}")),
+        }
+    }
+    lines
 }
 
 pub(crate) fn capitalised(word: &str) -> String {

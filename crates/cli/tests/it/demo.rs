@@ -12,12 +12,19 @@ in_both_schemes!(a_file_settles_in_order_and_by_group);
 #[test]
 fn the_built_in_day_fits_one_screen() {
     let desk = Desk::empty();
-    let screen = desk.ok("demo");
-    assert!(screen.lines().count() <= 40 && screen.lines().all(|line| line.width() <= 100));
-    for shown in ["the public sees", "swap", "REFUSED", "from genesis"] {
-        assert!(screen.contains(shown), "{screen}");
-    }
+    assert_one_screen(&desk.ok("demo"));
     assert_eq!(std::fs::read_dir(desk.path(".")).unwrap().count(), 0);
+}
+
+/// All of it fits 40 lines, and the show itself the 23 that the smallest terminal keeps.
+#[track_caller]
+pub(crate) fn assert_one_screen(screen: &str) {
+    let lines: Vec<&str> = screen.lines().collect();
+    assert!(lines.len() <= 40 && lines.iter().all(|line| line.width() <= 80), "{screen}");
+    let kept = lines[lines.len() - 23..].join("\n");
+    for shown in ["The payment", "the public sees", "own key", "The swap", "REFUSED", "genesis"] {
+        assert!(kept.contains(shown), "{screen}");
+    }
 }
 
 fn a_file_settles_in_order_and_by_group(scheme: &str) {
@@ -87,4 +94,7 @@ fn a_clean_file_exits_0_and_a_bad_one_leaves_nothing() {
     let report = desk.json("demo day.csv --decimal-mark comma");
     assert_eq!(report["balances"], json!({ "A": { "EUR": "999" }, "B": { "EUR": "1" } }));
     assert_eq!(report["refused"], json!([]));
+    let overdraft = &report["overdraft"];
+    assert_eq!((&overdraft["account"], &overdraft["amount"]), (&json!("A"), &json!("1000")));
+    assert!(overdraft["reason"].as_str().unwrap().contains("A has 999 EUR"), "{overdraft}");
 }

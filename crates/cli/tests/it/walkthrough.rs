@@ -58,4 +58,5 @@ fn the_sample_file_settles() {
     fs::copy(in_repository("payments.csv"), desk.path("payments.csv")).unwrap();
     let cedar = json!({ "USD": "147300.00", "EUR": "3200.00", "BOND": "650" });
     assert_eq!(desk.json("demo payments.csv")["balances"]["Cedar"], cedar);
+    crate::demo::assert_one_screen(&desk.ok("demo payments.csv"));
 }

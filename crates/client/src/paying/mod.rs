@@ -9,7 +9,7 @@ use std::fmt;
 use std::fs::File;
 use std::path::Path;
 
-use pqtadl_ledger::{AccountId, Decoys, Leg, Receipt, SecretKey, View, Wallet, get_account};
+use pqtadl_ledger::{Decoys, Leg, Receipt, SecretKey, View, Wallet, get_account};
 
 pub use self::batch::BatchReport;
 pub use self::journal::journal_beside;
@@ -89,11 +89,6 @@ impl<'a> Payer<'a> {
         Self { decoys, ..self }
     }
 
-    /// Its account.
-    pub fn account(&self) -> AccountId {
-        self.wallet.account()
-    }
-
     /// Carries out an order, proving it again, a bounded number of times, while it goes stale.
     ///
     /// Each call is a payment of its own, with two exceptions. After [`Error::Unanswered`], the
@@ -148,17 +143,17 @@ impl<'a> Payer<'a> {
     }
 
     fn expect_own(&self, view: &dyn View, leg: &Leg) -> Result<(), Error> {
-        if leg.from == self.account() {
+        if leg.from == self.wallet.account() {
             return Ok(());
         }
         let (payer, owner) =
-            (get_account(view, leg.from)?.name, get_account(view, self.account())?.name);
+            (get_account(view, leg.from)?.name, get_account(view, self.wallet.account())?.name);
         Err(Error::AnotherPayer { payer, owner })
     }
 }
 
 impl fmt::Debug for Payer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Payer").field("account", &self.account()).finish_non_exhaustive()
+        f.debug_struct("Payer").field("account", &self.wallet.account()).finish_non_exhaustive()
     }
 }

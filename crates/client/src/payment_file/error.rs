@@ -33,7 +33,7 @@ pub enum Error {
         /// The line, counted from 1, on which the row starts.
         line: u64,
         /// What is wrong.
-        cause: Box<Cause>,
+        cause: Box<dyn std::error::Error + Send + Sync>,
     },
 }
 
@@ -49,43 +49,25 @@ impl Error {
 
 /// What is wrong on a line of a payment file.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Cause {
+pub(crate) enum Cause {
     /// Some bytes are not in the encoding of those before or after them.
     #[error("the text is not {encoding}, though other parts seem to be; save the file as UTF-8")]
-    Encoding {
-        /// The encoding of the rest.
-        encoding: &'static str,
-    },
+    Encoding { encoding: &'static str },
     /// A name makes no sense in Windows-1252, and the file is not UTF-8 or UTF-16.
     #[error("{text} seems to be in an encoding other than Windows-1252; save the file as UTF-8")]
-    CodePage {
-        /// The name, as Windows-1252 has it.
-        text: Excerpt,
-    },
+    CodePage { text: Excerpt },
     /// A quote does not close where its cell ends.
     #[error("a quote (\") does not close at the end of its cell; close it or remove it")]
     Quote,
     /// A row is wider than any spreadsheet.
     #[error("the row has more than {limit} cells; check that this is a payment file")]
-    TooManyColumns {
-        /// The most cells allowed.
-        limit: usize,
-    },
+    TooManyColumns { limit: usize },
     /// The header lacks a column.
     #[error("the header has no `{column}` column; it needs from, to, asset and amount")]
-    MissingColumn {
-        /// The column's usual name.
-        column: &'static str,
-    },
+    MissingColumn { column: &'static str },
     /// Two columns claim the same role.
     #[error("the columns {first} and {second} mean the same; rename the one that does not count")]
-    ColumnTwice {
-        /// One heading.
-        first: Excerpt,
-        /// The other.
-        second: Excerpt,
-    },
+    ColumnTwice { first: Excerpt, second: Excerpt },
     /// A payment stands where only titles may.
     #[error("this payment stands above the header; move the header to the top")]
     AboveHeader,
@@ -94,80 +76,40 @@ pub enum Cause {
         "the header has {expected} cells and this row {found}; \
          complete or delete the row, and quote any cell that holds a separator"
     )]
-    Width {
-        /// The header's cells.
-        expected: usize,
-        /// The row's cells.
-        found: usize,
-    },
+    Width { expected: usize, found: usize },
     /// A cell that a payment needs is empty.
     #[error("the `{column}` cell is empty; fill it in, or delete the row if it is no payment")]
-    EmptyCell {
-        /// The column's usual name.
-        column: &'static str,
-    },
+    EmptyCell { column: &'static str },
     /// An amount's comma may have been taken for a separator.
     #[error("{text} may be one amount or two cells; put the amount in quotes")]
-    SplitAmount {
-        /// The two cells.
-        text: Excerpt,
-    },
+    SplitAmount { text: Excerpt },
     /// Nothing in the file says whether a mark is decimal or stands between thousands.
     #[error(
         "the amount {text} is ambiguous, since its mark may be decimal or stand for thousands; \
          pass --decimal-mark point or --decimal-mark comma"
     )]
-    Ambiguous {
-        /// The amount.
-        text: Excerpt,
-    },
+    Ambiguous { text: Excerpt },
     /// The file's amounts disagree about the decimal mark.
     #[error(
         "the amount {text} does not fit the decimal {expected} that line {other_line} shows; \
          write every amount with the same --decimal-mark"
     )]
-    MixedMarks {
-        /// The amount.
-        text: Excerpt,
-        /// The mark of the earlier line.
-        expected: DecimalMark,
-        /// That line.
-        other_line: u64,
-    },
+    MixedMarks { text: Excerpt, expected: DecimalMark, other_line: u64 },
     /// An amount disagrees with the decimal mark that was given.
     #[error("the amount {text} does not fit --decimal-mark {expected}; correct one or the other")]
-    OtherMark {
-        /// The amount.
-        text: Excerpt,
-        /// The mark given.
-        expected: DecimalMark,
-    },
+    OtherMark { text: Excerpt, expected: DecimalMark },
     /// An amount is negative.
     #[error("the amount {text} is negative; to pay the other way, swap `from` and `to`")]
-    Negative {
-        /// The amount.
-        text: Excerpt,
-    },
+    Negative { text: Excerpt },
     /// An amount has an exponent, so a spreadsheet has probably rounded it.
     #[error("the amount {text} has an exponent and may have been rounded; write all its digits")]
-    Exponent {
-        /// The amount.
-        text: Excerpt,
-    },
+    Exponent { text: Excerpt },
     /// An amount is no number.
     #[error("{text} is not an amount; write digits like 1234.50, with no unit or symbol")]
-    NotAnAmount {
-        /// The cell.
-        text: Excerpt,
-    },
+    NotAnAmount { text: Excerpt },
     /// A cell holds no name.
     #[error("{problem}; correct the `{column}` cell")]
-    Name {
-        /// The column's usual name.
-        column: &'static str,
-        /// What is wrong with it.
-        problem: pqtadl_ledger::NameError,
-    },
+    Name { column: &'static str, problem: pqtadl_ledger::NameError },
     /// A row without a payer stands where only payments may.
     #[error("the `from` cell is empty; name the payer, or issue with `pqtadl issue`")]
     Issuance,
@@ -184,7 +126,7 @@ impl Cause {
 
 /// The start of a cell. It displays in quotes, with control characters escaped.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Excerpt(String);
+pub(crate) struct Excerpt(String);
 
 impl From<&str> for Excerpt {
     fn from(text: &str) -> Self {

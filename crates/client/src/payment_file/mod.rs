@@ -35,7 +35,8 @@ use std::sync::Arc;
 use pqtadl_ledger::{Decimal, Leg, Name, View, find_account, find_asset};
 use unicode_normalization::UnicodeNormalization;
 
-pub use self::error::{Cause, Error, Excerpt};
+pub(crate) use self::error::Cause;
+pub use self::error::Error;
 pub use self::number::{DecimalMark, UnknownDecimalMark};
 use self::records::Record;
 use self::table::{Columns, Table};
@@ -76,9 +77,13 @@ pub struct Row {
 }
 
 impl Row {
-    /// The payment on a ledger. An issuance, an unknown name and an amount that the asset cannot
-    /// hold exactly are refused with the row's line.
-    pub fn leg(&self, view: &dyn View) -> Result<Leg, Error> {
+    /// Whether it is neither an issuance nor a payment to oneself.
+    pub fn pays_another(&self) -> bool {
+        self.from.as_ref().is_some_and(|from| *from != self.to)
+    }
+
+    /// The payment on a ledger.
+    pub(crate) fn leg(&self, view: &dyn View) -> Result<Leg, Error> {
         let from = self.from.as_ref().ok_or_else(|| Cause::Issuance.at(self.line))?;
         let resolve = || {
             let (from, to) = (find_account(view, from)?.id, find_account(view, &self.to)?.id);
@@ -89,7 +94,7 @@ impl Row {
     }
 
     /// The form in which references are compared: without regard to case.
-    pub fn folded_reference(&self) -> Option<String> {
+    pub(crate) fn folded_reference(&self) -> Option<String> {
         self.reference.as_ref().map(|reference| reference.to_uppercase().to_lowercase())
     }
 }
@@ -142,6 +147,12 @@ impl PaymentFile {
     /// The rows, in the file's order.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    /// The rows as payments on a ledger. An issuance, an unknown name and an amount that the asset
+    /// cannot hold exactly are refused with the row's line.
+    pub fn legs(&self, view: &dyn View) -> Result<Vec<Leg>, Error> {
+        self.rows.iter().map(|row| row.leg(view)).collect()
     }
 
     /// The rows as they settle: those that share a reference together, at the first one's place,

@@ -22,11 +22,13 @@ mod settle;
 
 use std::path::{Path, PathBuf};
 
-use pqtadl_ledger::{AccountId, Name, ProvenKey, Receipt, Scheme, SecretKey, find_account};
+use pqtadl_ledger::{
+    AccountId, Amount, Decoys, Leg, Name, ProvenKey, Receipt, Scheme, SecretKey, find_account,
+};
 
 use self::cast::Cast;
 use crate::payment_file::{self, PaymentFile, Row};
-use crate::{Client, Location, Progress, key_file, system_rng};
+use crate::{Client, Location, Order, Progress, key_file, system_rng};
 
 /// Why a trial could not be run. A row that cannot be paid is no error, but an [`Outcome`].
 #[derive(Debug, thiserror::Error)]
@@ -78,6 +80,16 @@ pub struct Group<'f> {
     pub rows: Vec<&'f Row>,
     /// What became of them.
     pub outcome: Outcome,
+}
+
+/// A payment of one minor unit more than its payer holds, and why it was refused.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Overdraft {
+    /// The payment.
+    pub leg: Leg,
+    /// What the payer's wallet said.
+    pub refusal: pqtadl_ledger::Error,
 }
 
 /// A ledger on which a file has been settled.
@@ -141,5 +153,24 @@ impl<'f> Trial<'f> {
             groups.push(Group { outcome: settle::group(&client, &members, &rows)?, rows });
         }
         Ok(Self { client, ledger, members, groups })
+    }
+
+    /// Has the last payer try to pay one minor unit more than it holds, which changes nothing.
+    /// `None` if nobody paid anybody, or if there is no larger amount.
+    pub fn try_overdraft(&self) -> Result<Option<Overdraft>, crate::Error> {
+        let settled = self.groups.iter().filter(|it| matches!(it.outcome, Outcome::Settled(_)));
+        let Some(row) = settled.flat_map(|it| &it.rows).rfind(|row| row.pays_another()) else {
+            return Ok(None);
+        };
+        let paid = row.leg(&self.client.snapshot()?)?;
+        let key = &self.members[paid.from.0 as usize].key;
+        let held = self.client.balances(key, paid.from)?[&paid.asset];
+        let Some(amount) = held.0.checked_add(1).map(Amount) else { return Ok(None) };
+        let leg = Leg { amount, ..paid };
+        match self.client.draft(key, &Order::Transfer(vec![leg]), &Decoys::Among(Vec::new())) {
+            Ok(_) => unreachable!("a negative balance has no proof"),
+            Err(crate::Error::Rules(refusal)) => Ok(Some(Overdraft { leg, refusal })),
+            Err(failure) => Err(failure),
+        }
     }
 }
