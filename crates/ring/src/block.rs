@@ -4,6 +4,7 @@ use core::array;
 
 use crate::backend::Simd;
 use crate::lanes::{Lanes, OneWord, TwoLimbs};
+use crate::spare::Spare;
 use crate::{Ring, Scalar};
 
 /// Coefficients in a block.
@@ -20,7 +21,7 @@ pub(crate) const fn limbs(value: u128) -> [u64; 2] {
 /// Eight coefficients. Outside a kernel each is below q.
 pub trait Block: Copy + Send + Sync + 'static {
     /// What a block is made of.
-    type Word: Copy + Default + Send + Sync;
+    type Word: Spare + Send + Sync;
     /// The arithmetic on this block under a back end.
     type Lanes<S: Simd, R: Ring>: Lanes<Block = Self>;
 
@@ -125,7 +126,8 @@ impl Block for WideBlock {
             let negative = (integer >> sign_bit) as u64;
             let low = (integer as u64 & LIMB_MASK).wrapping_add(q_low & negative);
             let high = ((integer >> LIMB_BITS) as u64).wrapping_add(q_high & negative);
-            (block[0][lane], block[1][lane]) = (low & LIMB_MASK, high.wrapping_add(low >> LIMB_BITS));
+            (block[0][lane], block[1][lane]) =
+                (low & LIMB_MASK, high.wrapping_add(low >> LIMB_BITS));
         }
         block
     }

@@ -20,6 +20,7 @@ mod scalar;
 pub mod secret;
 mod short;
 mod slots;
+mod spare;
 mod storage;
 mod tables;
 mod vector;

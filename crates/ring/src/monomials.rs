@@ -13,7 +13,10 @@ macro_rules! add_windows {
             #[inline(always)]
             || {
                 for (third, sign) in line.chunks_exact_mut(n).zip([1, -1, 1]) {
-                    third.iter_mut().zip($w).for_each(|(c, &w)| *c = (w as $word).wrapping_mul(sign));
+                    third
+                        .iter_mut()
+                        .zip($w)
+                        .for_each(|(c, &w)| *c = (w as $word).wrapping_mul(sign));
                 }
                 for (at, tile) in $product.chunks_mut($tile).enumerate() {
                     let mut sums = [0 as $word; $tile];

@@ -98,8 +98,31 @@ impl<R: Ring> Short<R> {
 
     /// ⟨self, other⟩. It is exact if both [fit](Self::fits) in 56 bits.
     pub fn inner_product(&self, other: &Self) -> i128 {
-        let products = self.0.iter().zip(&other.0);
-        products.fold(0, |sum, (&a, &b)| sum.wrapping_add(i128::from(a).wrapping_mul(b.into())))
+        // x = low + 2^28·high, both of at most 27 bits and a sign. So 256 products sum within 63
+        // bits, and each is one that vector units have.
+        #[inline(always)]
+        fn halves(x: i64) -> [i64; 2] {
+            let high = (x.wrapping_add(1 << 27) as u64 >> 28) as i32;
+            [(x as i32).wrapping_sub(high << 28).into(), high.into()]
+        }
+        let of_chunk = |(a, b): (&[i64], &[i64])| {
+            let sums = vectorized(
+                #[inline(always)]
+                || {
+                    let mut sums = [0i64; 4];
+                    for (&a, &b) in a.iter().zip(b) {
+                        let (a, b) = (halves(a), halves(b));
+                        for (at, sum) in sums.iter_mut().enumerate() {
+                            *sum = sum.wrapping_add(a[at / 2].wrapping_mul(b[at % 2]));
+                        }
+                    }
+                    sums
+                },
+            );
+            let [low, left, right, high] = sums.map(i128::from);
+            low.wrapping_add(left.wrapping_add(right) << 28).wrapping_add(high << 56)
+        };
+        self.0.chunks(256).zip(other.0.chunks(256)).map(of_chunk).fold(0, i128::wrapping_add)
     }
 
     /// Whether every coefficient lies in [−2^(bits−1), 2^(bits−1)).
@@ -108,14 +131,29 @@ impl<R: Ring> Short<R> {
     /// Unless `bits` is from 1 to 63.
     pub fn fits(&self, bits: u32) -> Choice {
         assert!((1..64).contains(&bits), "a width is from 1 to 63 bits");
-        let raised = self.0.iter().fold(0, |all, c| all | c.wrapping_add(1 << (bits - 1)));
+        let raised = vectorized(
+            #[inline(always)]
+            || self.coefficients().iter().fold(0, |all, c| all | c.wrapping_add(1 << (bits - 1))),
+        );
         (raised >> bits).ct_eq(&0)
     }
 
     /// Becomes 0 unless the choice is set.
     pub fn keep_if(&mut self, choice: Choice) {
         let mask = secret::mask(choice) as i64;
-        self.0.iter_mut().for_each(|c| *c &= mask);
+        vectorized(
+            #[inline(always)]
+            || self.coefficients_mut().iter_mut().for_each(|c| *c &= mask),
+        );
+    }
+
+    #[inline(always)]
+    fn combine(&mut self, other: &Self, operation: impl Fn(i64, i64) -> i64) {
+        let (ours, theirs) = (self.coefficients_mut(), other.coefficients());
+        vectorized(
+            #[inline(always)]
+            || (0..R::DEGREE).for_each(|i| ours[i] = operation(ours[i], theirs[i])),
+        );
     }
 
     /// Marks this polynomial as public from here on. See [`secret::declassify`].
@@ -126,13 +164,13 @@ impl<R: Ring> Short<R> {
 
 impl<R: Ring> AddAssign<&Self> for Short<R> {
     fn add_assign(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a = a.wrapping_add(*b));
+        self.combine(other, i64::wrapping_add);
     }
 }
 
 impl<R: Ring> SubAssign<&Self> for Short<R> {
     fn sub_assign(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a = a.wrapping_sub(*b));
+        self.combine(other, i64::wrapping_sub);
     }
 }
 

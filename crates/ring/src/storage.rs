@@ -1,10 +1,10 @@
 //! The memory of one ring element: on the heap, aligned to a cache line, and wiped on drop.
 
 use alloc::boxed::Box;
-use alloc::vec;
 use core::ops::{Deref, DerefMut, Range};
 
 use crate::block::{Block, LANES};
+use crate::spare::Spare;
 use crate::{Ring, secret};
 
 const CACHE_LINE: usize = 64;
@@ -21,7 +21,7 @@ impl<R: Ring> Storage<R> {
     const WORDS: usize = R::DEGREE / LANES * size_of::<R::Block>() / size_of::<Word<R>>();
 
     pub(crate) fn zero() -> Self {
-        Self(vec![Word::<R>::default(); Self::WORDS + CACHE_LINE / size_of::<Word<R>>()].into())
+        Self(Spare::zeros(Self::WORDS + CACHE_LINE / size_of::<Word<R>>()))
     }
 
     #[inline(always)]
@@ -63,5 +63,6 @@ impl<R: Ring> Clone for Storage<R> {
 impl<R: Ring> Drop for Storage<R> {
     fn drop(&mut self) {
         self.wipe();
+        Spare::give_back(core::mem::take(&mut self.0));
     }
 }

@@ -38,7 +38,8 @@ macro_rules! apply_in {
         vectorized(
             #[inline(always)]
             || {
-                for (strip, rows) in product.as_chunks_mut::<STRIP_ROWS>().0.iter_mut().enumerate() {
+                for (strip, rows) in product.as_chunks_mut::<STRIP_ROWS>().0.iter_mut().enumerate()
+                {
                     let mut sums = [0 as $word; STRIP_ROWS];
                     for (&bytes, &value) in $projection.strip(strip).iter().zip(&words) {
                         let bits = u16::from_le_bytes(bytes);

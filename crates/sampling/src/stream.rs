@@ -24,6 +24,15 @@ impl Stream {
         let mut hasher = Zeroizing::new(blake3::Hasher::new_keyed(key));
         Self(Zeroizing::new(hasher.update(input).finalize_xof()))
     }
+
+    /// An independent stream, keyed by this one's next 32 bytes. It starts on a block boundary,
+    /// from where long reads are quickest.
+    #[must_use]
+    pub fn fork(&mut self) -> Self {
+        let mut key = Zeroizing::new([0; 32]);
+        self.0.fill(&mut *key);
+        Self::new(&key, &[])
+    }
 }
 
 impl SeedableRng for Stream {
