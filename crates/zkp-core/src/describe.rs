@@ -102,6 +102,7 @@ impl Describe for Statement<'_> {
         // Naming every field makes a new one a compile error here.
         let Self {
             name,
+            tag: _,
             sources,
             shorts,
             projections,

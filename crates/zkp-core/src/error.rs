@@ -67,9 +67,19 @@ pub enum Unsound {
     /// A form uses a variable that this statement had not declared by then.
     #[error("a form uses a variable of another statement")]
     ForeignVariable,
-    /// A relaxed statement has no rows, or more than rows.
-    #[error("a relaxed statement is made of short vectors and at least one linear equation only")]
+    /// A relaxed statement has more than short vectors and linear equations.
+    #[error("a relaxed statement is made of short vectors and linear equations only")]
     NotRelaxed,
+    /// A relaxed statement has too few equations for its [`Binding`](crate::Binding), or a short
+    /// variable that is in none.
+    #[error("a relaxed statement needs at least {rows} linear equations, which use every variable")]
+    Unbound {
+        /// The equations that the binding assumes.
+        rows: usize,
+    },
+    /// A range's lower end is above its upper end.
+    #[error("a range is empty")]
+    EmptyRange,
     /// A branch of an OR has a quadratic, which cannot be simulated.
     #[error("a branch of an OR cannot have products, exact norms, bits or ranges")]
     QuadraticBranch,

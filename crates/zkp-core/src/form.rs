@@ -8,11 +8,12 @@ use core::ops::{Add, Mul, Neg, Sub};
 
 use pqtadl_commit::Line;
 
+use crate::statement::Tag;
 use crate::{LedgerRing, Poly, PublicMatrix, Scalar, Slots};
 
 /// A secret ring element of one [`Statement`](crate::Statement).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Var(pub(crate) usize);
+pub struct Var(pub(crate) usize, pub(crate) Tag);
 
 /// A public ring element. It converts from [`Slots`], a reference to them, or a [`Scalar`].
 #[derive(Clone, Debug)]
@@ -33,6 +34,9 @@ pub(crate) enum Origin<'a> {
 
 impl<'a> Constant<'a> {
     /// An entry of a public matrix. The transcript holds it by the matrix's digest, at no cost.
+    ///
+    /// # Panics
+    /// If the entry lies outside the matrix.
     pub fn entry(matrix: &'a PublicMatrix, row: usize, column: usize) -> Self {
         let origin = Origin::Entry(matrix.row(row).first(column + 1));
         Self { value: Cow::Borrowed(matrix.entry(row, column)), origin }

@@ -1,6 +1,7 @@
 //! Exact norms, bits and ranges, stated in terms of projections and equations over Z_q.
 
 use alloc::vec::Vec;
+use core::ops::RangeInclusive;
 
 use pqtadl_ring::Ring;
 
@@ -13,7 +14,7 @@ impl Statement<'_> {
     /// It is proved as ‖u‖² + ‖x‖² = N, for one more polynomial x that the prover derives. Both are
     /// projected, so that the sum cannot wrap mod q.
     pub fn bounded(&mut self, len: usize, norm_squared: u128) -> Vec<Var> {
-        let slack = Source::Slack { of: self.shorts.len() };
+        let (len, slack) = (self.limited(len), Source::Slack { of: self.shorts.len() });
         let sources = (0..len).map(|_| Source::Short).chain([slack]);
         let mut vars = self.declare_short(sources, norm_squared);
         self.project(&vars, norm_squared);
@@ -27,6 +28,7 @@ impl Statement<'_> {
 
     /// A secret vector of `len` polynomials, every coefficient of which is 0 or 1.
     pub fn bits(&mut self, len: usize) -> Vec<Var> {
+        let len = self.limited(len);
         self.binary((0..len).map(|_| Source::Short))
     }
 
@@ -38,9 +40,34 @@ impl Statement<'_> {
             self.fault.get_or_insert(Unsound::Wraps);
             return;
         }
+        // With no bits to derive, the prover would not look at the value. One that must be 0 does.
+        if bits == 0 {
+            self.project(&[var], 0);
+            return self.require_zero(var);
+        }
         let planes = self.binary((0..bits).map(|bit| Source::Bit { of: var, bit }));
         let weighted = planes.iter().enumerate().map(|(j, &b)| b * Scalar::from(1i128 << j));
         self.require_zero(weighted.sum::<Form>() - var);
+    }
+
+    /// Requires that every coefficient of a variable lies in a range, ends included.
+    ///
+    /// The distance from each end is given a [`require_range`](Self::require_range). One is enough
+    /// where the range holds a power of two of values.
+    pub fn require_within(&mut self, var: Var, range: RangeInclusive<i64>) {
+        if range.is_empty() {
+            self.fault.get_or_insert(Unsound::EmptyRange);
+            return;
+        }
+        let (low, high) = range.into_inner();
+        let everywhere = |end: i64| Short::from_fn(|_| end).to_slots();
+        let values = (u128::from(high.abs_diff(low)) + 1).next_power_of_two();
+        let above = self.define(Form::from(var) - everywhere(low));
+        self.require_range(above, values.ilog2());
+        if values - 1 != high.abs_diff(low).into() {
+            let below = self.define(Form::from(everywhere(high)) - var);
+            self.require_range(below, values.ilog2());
+        }
     }
 
     /// Over the integers each b(b − 1) is at least 0, so ⟨b, b − 1⟩ = 0 makes every b a bit. The

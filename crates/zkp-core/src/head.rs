@@ -168,7 +168,8 @@ impl Steps<'_> {
 
         let mut transcript = transcript.clone();
         let projection = self.projection(&mut transcript, &commitment_bytes);
-        let mut product = projection.apply(&witness.projected, role.bound(self.parameters.largest_shift));
+        let mut product =
+            projection.apply(&witness.projected, role.bound(self.parameters.largest_shift));
         let shift = Short::from_fn(|row| product[row]);
         wipe(&mut product, 0);
         let mut z3 = &y3[0] + &shift;

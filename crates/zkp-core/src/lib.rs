@@ -16,6 +16,7 @@ mod head;
 mod point;
 mod proof;
 mod protocol;
+mod prover;
 mod relation;
 pub mod security;
 mod sigma;
@@ -23,6 +24,7 @@ mod statement;
 #[cfg(test)]
 mod tests;
 mod transcript;
+mod verifier;
 mod witness;
 
 pub use entropy::Entropy;

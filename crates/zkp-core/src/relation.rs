@@ -9,6 +9,7 @@ use crate::describe::Describe;
 use crate::witness::{Assignment, Role};
 use crate::{
     Binding, Entropy, Error, Parameters, Proof, Statement, Transcript, Unsound, Witness, protocol,
+    prover, verifier,
 };
 
 /// A statement whose parameters are derived and found sound.
@@ -47,7 +48,8 @@ impl<'a> Statement<'a> {
     /// three moves with no commitment. The proof is smaller and quicker.
     ///
     /// It shows a short z̄ and a difference of challenges c̄ such that z̄/c̄ satisfies the equations.
-    /// The caller vouches that they bind it as `binding` says.
+    /// The caller vouches that they bind it as `binding` says: that so many of the equations have
+    /// independent uniform constants for every variable. Only their number is checked.
     pub fn build_relaxed(self, binding: Binding) -> Result<Relation<'a>, Error> {
         let parameters = self.fault.map_or_else(|| Parameters::relaxed(&self, binding), Err)?;
         Ok(Relation::new(self, parameters))
@@ -81,12 +83,12 @@ impl<'a> Relation<'a> {
         witness: &Witness<'_>,
         entropy: &Entropy,
     ) -> Result<Proof, Error> {
-        protocol::prove(context, slice::from_ref(self), &[(witness, Choice::from(1))], entropy)
+        prover::prove(context, slice::from_ref(self), &[(witness, Choice::from(1))], entropy)
     }
 
     /// Checks a proof. Any bytes at all give a verdict, never a panic.
     pub fn verify(&self, context: &Transcript, proof: &Proof) -> Result<(), Error> {
-        protocol::verify(context, slice::from_ref(self), proof)
+        verifier::verify(context, slice::from_ref(self), proof)
     }
 
     /// Says whether a witness satisfies the statement, and if not, what kind of thing it breaks.
@@ -123,7 +125,7 @@ impl<'a> Relation<'a> {
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Debug)]
-pub struct Or<'a>([Relation<'a>; 2]);
+pub struct Or<'a>(pub(crate) [Relation<'a>; 2]);
 
 impl<'a> Or<'a> {
     /// Refuses a branch that has a quadratic.
@@ -150,16 +152,11 @@ impl<'a> Or<'a> {
         second_holds: Choice,
         entropy: &Entropy,
     ) -> Result<Proof, Error> {
-        protocol::prove(
-            context,
-            &self.0,
-            &[(first, !second_holds), (second, second_holds)],
-            entropy,
-        )
+        prover::prove(context, &self.0, &[(first, !second_holds), (second, second_holds)], entropy)
     }
 
     /// Checks a proof. Any bytes at all give a verdict, never a panic.
     pub fn verify(&self, context: &Transcript, proof: &Proof) -> Result<(), Error> {
-        protocol::verify(context, &self.0, proof)
+        verifier::verify(context, &self.0, proof)
     }
 }

@@ -52,6 +52,13 @@ pub enum Binding {
 }
 
 impl Binding {
+    const fn rows(self) -> usize {
+        match self {
+            Self::ThreeRows => BINDING_ROWS,
+            Self::SixteenRows => 16,
+        }
+    }
+
     /// log₂ of the largest binding norm allowed.
     pub const fn log_limit(self) -> u32 {
         match self {
@@ -103,17 +110,21 @@ impl Parameters {
 
         let (messages, quadratic) = (messages + MASKS, statement.is_quadratic());
         let projection = projection?;
-        let largest_shift = (total(&statement.projections) * (projected_len * DEGREE) as u128).isqrt() as u64;
+        let largest_shift =
+            (total(&statement.projections) * (projected_len * DEGREE) as u128).isqrt() as u64;
         let head = HeadParameters { messages, quadratic, projected_len, largest_shift, projection };
         Self::new(statement, Some(head), Binding::ThreeRows)
     }
 
     /// For a statement that is proved by the last three moves alone.
     pub(crate) fn relaxed(statement: &Statement<'_>, binding: Binding) -> Result<Self, Unsound> {
-        match statement.has_only_rows() {
-            true => Self::new(statement, None, binding),
-            false => Err(Unsound::NotRelaxed),
+        if !statement.has_only_rows() {
+            return Err(Unsound::NotRelaxed);
         }
+        if statement.rows.len() < binding.rows() || !statement.rows_use_every_short() {
+            return Err(Unsound::Unbound { rows: binding.rows() });
+        }
+        Self::new(statement, None, binding)
     }
 
     fn new(

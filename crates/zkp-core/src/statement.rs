@@ -2,7 +2,9 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::security::MAX_SHORT;
 use crate::{Form, Quadratic, Unsound, Var};
 
 /// What is to be proved. Prover and verifier build the same one, from public values alone.
@@ -20,6 +22,7 @@ use crate::{Form, Quadratic, Unsound, Var};
 #[derive(Clone, Debug)]
 pub struct Statement<'a> {
     pub(crate) name: String,
+    pub(crate) tag: Tag,
     /// One for each variable, in order.
     pub(crate) sources: Vec<Source<'a>>,
     /// Together these list the short variables, in order.
@@ -37,6 +40,17 @@ pub struct Statement<'a> {
     pub(crate) exact: bool,
     /// The first fault found while building.
     pub(crate) fault: Option<Unsound>,
+}
+
+/// Tells one statement's variables from another's. It is no part of what is proved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tag(usize);
+
+impl Tag {
+    fn fresh() -> Self {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
 }
 
 /// Where a variable's value comes from.
@@ -66,6 +80,7 @@ impl<'a> Statement<'a> {
     pub fn new(name: &str) -> Self {
         Self {
             name: name.into(),
+            tag: Tag::fresh(),
             sources: Vec::new(),
             shorts: Vec::new(),
             projections: Vec::new(),
@@ -84,6 +99,7 @@ impl<'a> Statement<'a> {
     /// multiple of the vector, by a difference of challenges, is within the binding norm. For more,
     /// use [`bounded`](Self::bounded) or [`project`](Self::project).
     pub fn short(&mut self, len: usize, norm_squared: u128) -> Vec<Var> {
+        let len = self.limited(len);
         self.declare_short((0..len).map(|_| Source::Short), norm_squared)
     }
 
@@ -127,7 +143,7 @@ impl<'a> Statement<'a> {
     /// Proves that some variables are small, given a bound that an honest prover keeps.
     ///
     /// All of a statement's projections are joined, and what is proved of them together is
-    /// [`Parameters::proved_norm`](crate::Parameters::proved_norm): some 2^12 times their bound.
+    /// [`Parameters::proved_norm`](crate::Parameters::proved_norm): 2^12.1 to 2^13.2 times their bound.
     pub fn project(&mut self, vars: &[Var], norm_squared: u128) {
         self.check_declared(vars.iter().copied());
         self.projections.push(Bounded { vars: vars.to_vec(), norm_squared });
@@ -145,13 +161,26 @@ impl<'a> Statement<'a> {
 
     fn declare(&mut self, source: Source<'a>) -> Var {
         self.sources.push(source);
-        Var(self.sources.len() - 1)
+        Var(self.sources.len() - 1, self.tag)
     }
 
     pub(crate) fn check_declared(&mut self, mut vars: impl Iterator<Item = Var>) {
-        if vars.any(|var| var.0 >= self.sources.len()) {
+        if vars.any(|var| !self.has(var)) {
             self.fault.get_or_insert(Unsound::ForeignVariable);
         }
+    }
+
+    pub(crate) fn has(&self, Var(index, tag): Var) -> bool {
+        tag == self.tag && index < self.sources.len()
+    }
+
+    /// A requested length, cut to the limit so that nothing vast is allocated before the refusal.
+    pub(crate) fn limited(&mut self, len: usize) -> usize {
+        if len > MAX_SHORT {
+            let what = "short polynomials";
+            self.fault.get_or_insert(Unsound::TooLarge { what, most: MAX_SHORT, found: len });
+        }
+        len.min(MAX_SHORT)
     }
 
     /// The short variables: the Ajtai part.
@@ -166,7 +195,8 @@ impl<'a> Statement<'a> {
     /// The messages: the statement's own rows of the BDLOP part.
     pub(crate) fn message_vars(&self) -> impl Iterator<Item = Var> {
         let vars = self.sources.iter().enumerate();
-        vars.filter(|(_, source)| matches!(source, Source::Message)).map(|(at, _)| Var(at))
+        vars.filter(|(_, source)| matches!(source, Source::Message))
+            .map(|(at, _)| Var(at, self.tag))
     }
 
     pub(crate) fn is_quadratic(&self) -> bool {
@@ -176,6 +206,18 @@ impl<'a> Statement<'a> {
     /// Whether the last three moves alone can prove this.
     pub(crate) fn has_only_rows(&self) -> bool {
         let others = self.projections.len() + self.products.len() + self.scalars.len();
-        !self.rows.is_empty() && others + self.integers.len() + self.message_vars().count() == 0
+        others + self.integers.len() + self.message_vars().count() == 0
+    }
+
+    /// Whether each short variable reaches some row, if only through definitions.
+    pub(crate) fn rows_use_every_short(&self) -> bool {
+        let mut used = alloc::vec![false; self.sources.len()];
+        self.rows.iter().flat_map(Form::vars).for_each(|var| used[var.0] = true);
+        for (at, source) in self.sources.iter().enumerate().rev() {
+            if let (Source::Defined(form), true) = (source, used[at]) {
+                form.vars().for_each(|var| used[var.0] = true);
+            }
+        }
+        self.short_vars().all(|var| used[var.0])
     }
 }

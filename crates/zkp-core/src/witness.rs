@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::fmt;
 
 use pqtadl_ring::Vector;
 use pqtadl_ring::secret::{at_most, reveal, wipe};
@@ -13,7 +14,7 @@ use crate::statement::Source;
 use crate::{DEGREE, Entropy, Error, Poly, Scalar, Short, Slots, Statement, Var};
 
 /// Values for a statement's short vectors and messages. The prover derives the rest.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Witness<'w> {
     shorts: Vec<(Var, &'w Short)>,
     messages: Vec<(Var, &'w Slots)>,
@@ -48,14 +49,24 @@ impl<'w> Witness<'w> {
     }
 
     /// The values, by variable. A variable that the statement lacks, or a repeat, is an error.
-    fn table<T>(&self, given: &[(Var, &'w T)], len: usize) -> Result<Vec<Option<&'w T>>, Error> {
-        let mut table = vec![None; len];
+    fn table<T>(
+        &self,
+        given: &[(Var, &'w T)],
+        statement: &Statement<'_>,
+    ) -> Result<Vec<Option<&'w T>>, Error> {
+        let mut table = vec![None; statement.sources.len()];
         for &(var, value) in given {
-            if table.get_mut(var.0).is_none_or(|entry| entry.replace(value).is_some()) {
+            if !statement.has(var) || table[var.0].replace(value).is_some() {
                 return Err(Error::WitnessShape);
             }
         }
         if self.misfit { Err(Error::WitnessShape) } else { Ok(table) }
+    }
+}
+
+impl fmt::Debug for Witness<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Witness(..)")
     }
 }
 
@@ -112,8 +123,8 @@ impl Assignment {
         witness: &Witness<'_>,
         role: Role,
     ) -> Result<Vec<Option<usize>>, Error> {
-        let mut shorts = witness.table(&witness.shorts, statement.sources.len())?;
-        let mut messages = witness.table(&witness.messages, statement.sources.len())?;
+        let mut shorts = witness.table(&witness.shorts, statement)?;
+        let mut messages = witness.table(&witness.messages, statement)?;
         let missing = || witness.absent.then_some(()).ok_or(Error::WitnessShape);
         let (mut places, mut decomposed) = (vec![None; statement.sources.len()], Poly::zero());
         for (at, source) in statement.sources.iter().enumerate() {

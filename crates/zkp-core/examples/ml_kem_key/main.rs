@@ -20,3 +20,8 @@ fn main() -> Result<(), Error> {
     println!("With another secret key: {refusal}.");
     Ok(())
 }
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
+}
