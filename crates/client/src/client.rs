@@ -137,13 +137,28 @@ impl Client {
         self.land(|now| operator.add_asset(now, name.clone(), decimals, issuer, &mut system_rng()))
     }
 
-    /// Compresses the columns of the key's account.
-    pub fn checkpoint(&self, key: &SecretKey) -> Result<Receipt, Error> {
-        self.land(|now| Wallet::open(now, key)?.checkpoint(now, &mut system_rng()))
+    /// Compresses all the columns of the key's account, and gives a receipt for each entry that this
+    /// takes: one for every 256 lanes.
+    ///
+    /// After an error some lanes may be done. That is harmless, but only a call that succeeds is
+    /// sure to withdraw the account's approvals.
+    pub fn checkpoint(&self, key: &SecretKey) -> Result<Vec<Receipt>, Error> {
+        let mut receipts = Vec::new();
+        self.until_fresh(|attempt| {
+            self.report(Progress::Proving { attempt });
+            let (now, rng) = (self.snapshot()?, &mut system_rng());
+            let wallet = Wallet::open(&now, key)?;
+            for part in wallet.checkpoint_in_parts(&now, rng)?.skip(receipts.len()) {
+                receipts.push(self.submit(&part?)?);
+            }
+            Ok(())
+        })?;
+        Ok(receipts)
     }
 
     /// A checkpoint that is not submitted. Given `auditors`, it puts them in place of the account's
-    /// own, and waits for the operator to [`approve`](Self::approve).
+    /// own, and waits for the operator to [`approve`](Self::approve). It is one entry, and so is
+    /// refused on a ledger of more than 256 lanes.
     pub fn draft_checkpoint(
         &self,
         key: &SecretKey,

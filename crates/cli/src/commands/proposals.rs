@@ -5,7 +5,7 @@ use std::path::Path;
 use pqtadl_client::files::{self, Existing};
 use pqtadl_client::store::Snapshot;
 use pqtadl_client::{Client, Error, Order};
-use pqtadl_ledger::{Account, Content, Entry, ErrorKind, SecretKey, View, Viewer};
+use pqtadl_ledger::{Account, Content, Entry, ErrorKind, Receipt, SecretKey, View, Viewer};
 use serde_json::{Value, json};
 
 use super::{joined, landed};
@@ -49,13 +49,24 @@ pub(super) fn checkpoint(session: &Session, arguments: &Checkpoint) -> Result {
     let changes_auditors = arguments.no_auditors || !arguments.auditors.is_empty();
     let Some(out) = arguments.out.as_deref().or(changes_auditors.then(|| Path::new("auditors.tx")))
     else {
-        return landed(session.output, client.checkpoint(&key)?, "Made a checkpoint", json!({}));
+        return checkpointed(session, &client.checkpoint(&key)?);
     };
     let (file, auditors) =
         (session::entry_destination(out)?, session::public_keys(&arguments.auditors)?);
     let entry = client.draft_checkpoint(&key, changes_auditors.then_some(&auditors))?;
     file.finish_with(entry.as_bytes())?;
     written(session, &client.snapshot()?, &entry, out, "Wrote", json!({}))
+}
+
+fn checkpointed(session: &Session, parts: &[Receipt]) -> Result {
+    let deed = match parts.len() {
+        1 => "Made a checkpoint".into(),
+        count => format!("Made a checkpoint in {count} parts, of which this is the last"),
+    };
+    let listed: Vec<_> =
+        parts.iter().map(|part| json!({ "id": part.id, "height": part.height })).collect();
+    let last = *parts.last().expect("a ledger with no lanes has refused");
+    landed(session.output, last, &deed, json!({ "parts": listed }))
 }
 
 /// Prints that a file was written, and what is to be done with it next.
@@ -155,9 +166,10 @@ fn describe(now: &Snapshot<'_>, entry: &Entry) -> Result<(Vec<String>, Value)> {
     let facts = Facts::from(entry.content());
     let (words, json) = facts.describe(now)?;
     let (id, bytes) = (entry.id(), entry.as_bytes().len() as u64);
+    let reads_on = matches!(entry.content(), Content::Transaction(_) | Content::Checkpoint(_));
     let mut lines = vec![
         format!("Entry {id}, {}.", text::size(bytes)),
-        format!("{}: {words}.", text::capitalised(&facts.kind)),
+        format!("{}{} {words}.", text::capitalised(&facts.kind), if reads_on { "" } else { ":" }),
     ];
     let mut json = joined(json!({ "id": id, "bytes": bytes }), json);
     if let Content::Transaction(transaction) = entry.content() {

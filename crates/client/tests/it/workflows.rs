@@ -1,10 +1,14 @@
 //! Swaps, auditors, statements, claims and exports on a stored ledger, in both schemes.
 
 use pqtadl_client::{Client, Error, Location, Order};
-use pqtadl_ledger::{AccountId, Amount, AssetId, Change, Decimals, Decoys, Entry, Leg, SecretKey};
+use pqtadl_ledger::limits::MAX_CHECKPOINT_LANES;
+use pqtadl_ledger::{
+    AccountId, Amount, AssetId, Change, Decimals, Decoys, Entry, Lane, Leg, SecretKey,
+};
 use pqtadl_ledger_compact::SCHEMES;
 
 use crate::banks::*;
+use crate::unreliable::{Fault, Sent};
 
 /// The height, change and balance of each line of a statement.
 fn statement(
@@ -98,6 +102,23 @@ fn an_auditor_reads_its_own_term_and_a_claim_its_own_height() {
             (head, finding)
         );
     }
+}
+
+#[test]
+fn a_checkpoint_covers_every_lane_once_though_a_part_goes_stale() {
+    let (banks, sent) = (Banks::open(), Sent::default());
+    for lane in 1..=MAX_CHECKPOINT_LANES {
+        let (asset, decimals) = (name(&format!("A{lane}")), Decimals::new(0).unwrap());
+        banks.client.add_asset(&banks.alder, &asset, decimals, ALDER).unwrap();
+    }
+    let client = sent.client(&banks, &[Fault::None, Fault::FalselyStale]);
+    let receipts = client.checkpoint(&banks.alder).unwrap();
+
+    let now = client.snapshot().unwrap();
+    let lanes = receipts.iter().flat_map(|part| now.summary(part.height).unwrap().lanes);
+    assert!(lanes.eq((0..=MAX_CHECKPOINT_LANES as u32).map(Lane)));
+    assert_eq!((receipts.len(), sent.ids().len()), (2, 3));
+    assert_eq!(client.balances(&banks.alder, ALDER).unwrap()[&USD], Amount(10000));
 }
 
 #[test]
