@@ -79,6 +79,22 @@ pub enum Error {
         /// The accounts that it reads.
         audited: Vec<Name>,
     },
+    /// A valid proof speaks of another account than the checker asked about.
+    #[error("this proof is about {proved}, not {asked}; ask {asked} for its own")]
+    AnotherClaimant {
+        /// The account that the checker named.
+        asked: Name,
+        /// The account that made the proof.
+        proved: Name,
+    },
+    /// A valid proof is of another claim than the checker asked for.
+    #[error("this proves `{proved}`, not `{asked}`; ask for a proof of that very claim")]
+    AnotherClaim {
+        /// What the checker asked for.
+        asked: String,
+        /// What was proved.
+        proved: String,
+    },
     /// A row of a batch cannot be paid. Nothing was paid.
     #[error("line {line}: {cause}")]
     Row {

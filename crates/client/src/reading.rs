@@ -99,6 +99,33 @@ impl Client {
         Ok(attestation.check(&self.snapshot()?, nonce, since)?)
     }
 
+    /// Refuses a finding that does not answer the question. A valid proof may be of any true claim,
+    /// by anyone who has learnt the nonce.
+    ///
+    /// `claim` is compared by meaning, so `USD >= 1000` accepts `1000.00 <= usd`, but it does not
+    /// accept a stronger claim such as `USD >= 2000`.
+    pub fn expect_finding(
+        &self,
+        finding: &Finding,
+        account: Option<&Name>,
+        claim: Option<&str>,
+    ) -> Result<(), Error> {
+        let now = self.snapshot()?;
+        if let Some(asked) = account.map(|name| find_account(&now, name)).transpose()?
+            && asked.id != finding.account.id
+        {
+            let proved = finding.account.name.clone();
+            return Err(Error::AnotherClaimant { asked: asked.name, proved });
+        }
+        if let Some(asked) = claim.map(|text| Claim::parse(&now, text)).transpose()?
+            && !asked.means_the_same(&finding.claim)
+        {
+            let [asked, proved] = [&asked, &finding.claim].map(|claim| claim.text().into());
+            return Err(Error::AnotherClaim { asked, proved });
+        }
+        Ok(())
+    }
+
     /// Verifies every entry from the genesis, and the stored state against them.
     pub fn verify(&self) -> Result<Head, Error> {
         Ok(self

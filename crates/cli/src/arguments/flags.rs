@@ -258,7 +258,10 @@ pub(crate) enum Audit {
     ))]
     Prove(Prove),
     /// Check a claim against the public ledger, with no key
-    #[command(after_help = examples!("audit check alder.claim --nonce q3-review --since 120"))]
+    #[command(after_help = examples!(
+        "audit check alder.claim --nonce q3-review --since 120",
+        "audit check alder.claim --nonce q3-review --account Alder --claim 'USD >= 1000'"
+    ))]
     Check(Check),
 }
 
@@ -288,6 +291,12 @@ pub(crate) struct Check {
     /// Refuse a claim about a height before H
     #[arg(long, value_name = "H")]
     pub(crate) since: Option<u64>,
+    /// Refuse a claim about any other account
+    #[arg(long, value_name = "NAME")]
+    pub(crate) account: Option<String>,
+    /// Refuse any claim but this one, however it is written
+    #[arg(long, allow_hyphen_values = true)]
+    pub(crate) claim: Option<String>,
 }
 
 #[derive(Args)]

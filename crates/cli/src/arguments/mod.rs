@@ -21,11 +21,11 @@ Examples:
 
 Environment:
   PQTADL_PASSPHRASE  The passphrase of an encrypted key, for scripts
-  PQTADL_JOURNAL     Where payments in flight are recorded (default: beside the key)
+  PQTADL_JOURNAL     The record of payments made (default: beside the key)
   PQTADL_TOKEN       The token of the node that --ledger names
   PQTADL_TIMEOUT     Seconds to wait for that node (default: 30)
-  PQTADL_CA_FILE     The only authorities to trust for an https node, as PEM (default: the system's)
-  PQTADL_BACKEND     The arithmetic: portable, avx2 or ifma (default: the fastest here)
+  PQTADL_CA_FILE     PEM authorities for an https node (default: the system's)
+  PQTADL_BACKEND     portable, avx2 or ifma (default: the fastest on this CPU)
 
 Exit status: 0 done, 1 refused or failed, 2 wrong usage.";
 

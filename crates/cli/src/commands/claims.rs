@@ -30,8 +30,12 @@ pub(super) fn prove(session: &Session, Prove { claim, nonce, out, height }: &Pro
     )
 }
 
-pub(super) fn check(session: &Session, Check { file, nonce, since }: &Check) -> Result {
-    let finding = session.client()?.check_claim(&attestation(file)?, nonce, since.unwrap_or(0))?;
+pub(super) fn check(session: &Session, arguments: &Check) -> Result {
+    let Check { file, nonce, since, account, claim } = arguments;
+    let (client, account) = (session.client()?, account.as_deref().map(session::name).transpose()?);
+    let finding = client.check_claim(&attestation(file)?, nonce, since.unwrap_or(0))?;
+    client.expect_finding(&finding, account.as_ref(), claim.as_deref())?;
+
     let (account, claim) = (&finding.account.name, finding.claim.text());
     let (height, now) = (finding.height, finding.current_height);
     session.output.result(

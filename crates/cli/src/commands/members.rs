@@ -30,7 +30,8 @@ pub(super) fn keygen(output: Output, arguments: &Keygen) -> Result {
     output.result(
         json!({ "key": secret, "pub": public, "fingerprint": pair.fingerprint }),
         [
-            format!("Made a key with the fingerprint {}.", pair.fingerprint),
+            "Made a key with this fingerprint:".into(),
+            format!("  {}", pair.fingerprint),
             format!("Keep {secret} secret and backed up; {public} is for the operator."),
         ],
     )

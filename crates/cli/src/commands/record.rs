@@ -100,6 +100,10 @@ fn export_to_pipe(session: &Session, client: &Client) -> Result {
 
 pub(super) fn import(session: &Session, Import { file }: &Import) -> Result {
     let client = if file == Path::new("-") {
+        if io::stdin().is_terminal() {
+            let message = "`import -` reads binary data; pipe an export into it, or name a file";
+            return Err(Failure::Usage(message.into()));
+        }
         Client::import(&session.location(), io::stdin().lock(), progress::report)?
     } else {
         let unreadable = |source| files::Error::Read { path: file.clone(), source };

@@ -66,11 +66,18 @@ fn claims_hold_exactly_to_their_edge(scheme: &str) {
     desk.refuses(&prove("UDS >= 1"), "USD");
 
     desk.ok(&format!("{} --height {before}", prove("USD == 100")));
-    desk.ok("checkpoint --key alder.key");
+    let checkpoint = desk.json("checkpoint --key alder.key");
+    assert_eq!(checkpoint["parts"], json!([{ "id": checkpoint["id"], "height": before + 3 }]));
     let checked = desk.json(&format!("audit check c --nonce n --since {before}"));
     assert_eq!((&checked["height"], &checked["height_now"]), (&json!(before), &json!(before + 3)));
     desk.refuses(&format!("audit check c --nonce n --since {}", before + 1), "height");
     desk.refuses("audit check c --nonce other", "nonce");
+    desk.ok("audit check c --nonce n --account alder --claim '200.00 == 2 * usd'");
+    desk.refuses("audit check c --nonce n --account Birch", "about Alder, not Birch");
+    for other in ["USD == 100.01", "USD >= 100", "BOND == 100"] {
+        let check = format!("audit check c --nonce n --claim '{other}'");
+        desk.refuses(&check, &format!("proves `USD == 100`, not `{other}`"));
+    }
     desk.damage("c", 60, "altered");
     desk.refuses("audit check altered --nonce n", "altered");
 }

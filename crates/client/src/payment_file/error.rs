@@ -108,7 +108,7 @@ pub(crate) enum Cause {
     #[error("{text} is not an amount; write digits like 1234.50, with no unit or symbol")]
     NotAnAmount { text: Excerpt },
     /// A cell holds no name.
-    #[error("{problem}; correct the `{column}` cell")]
+    #[error("in the `{column}` cell, {problem}")]
     Name { column: &'static str, problem: pqtadl_ledger::NameError },
     /// A row without a payer stands where only payments may.
     #[error("the `from` cell is empty; name the payer, or issue with `pqtadl issue`")]
