@@ -38,7 +38,7 @@ pub fn at_most(a: u128, b: u128) -> Choice {
 /// are only two cases, so that it cannot turn the mask's use into a branch.
 #[inline(always)]
 pub fn sign_mask(value: i64) -> i64 {
-    value >> black_box(63u32)
+    black_box(value >> 63)
 }
 
 /// All ones if the choice is set, else zero.

@@ -82,11 +82,13 @@ impl<R: Ring> ChallengeSpace<R> {
             let place = (u128::from(u64::from_le_bytes(*pick)) * (last as u128 + 1) >> 64) as u64;
             let mut taken = 0;
             for (at, word) in chosen.iter_mut().enumerate() {
-                let here = sign_mask((place >> 6 ^ at as u64) as i64 - 1) as u64;
-                taken |= (*word & here) >> (place & 63) & 1;
-                *word |= here & 1 << (place & 63);
+                let here = sign_mask(((place >> 6) ^ at as u64) as i64 - 1) as u64;
+                let bit = here & (1 << (place & 63));
+                taken |= *word & bit;
+                *word |= bit;
             }
-            chosen[last / 64] |= taken << (last % 64);
+            let taken = sign_mask((taken | taken.wrapping_neg()) as i64) as u64;
+            chosen[last / 64] |= taken & (1 << (last % 64));
         }
         chosen
     }
