@@ -8,10 +8,12 @@ use crate::{Ring, Short, secret, vectorized};
 /// every window is added to it.
 macro_rules! add_windows {
     ($word:ty, $tile:literal, $n:expr, $w:expr, $exponents:expr, $product:expr) => {{
-        let (n, mut line) = ($n, vec![0 as $word; 3 * $n + $tile]);
+        let mut line = vec![0 as $word; 3 * $n + $tile];
         vectorized(
             #[inline(always)]
             || {
+                // Named within the closure, it stays a constant, and nothing is divided.
+                let n = $n;
                 for (third, sign) in line.chunks_exact_mut(n).zip([1, -1, 1]) {
                     third
                         .iter_mut()
