@@ -105,6 +105,10 @@ fn a_change_of_auditors_needs_the_operator() {
     let by_owner = Operator::new(key(BIRCH.0)).approve(&ledger, &reviewed, &mut rng());
     assert_refused!(by_owner, Error::NotTheOperator);
     assert_refused!(ledger.approved(BIRCH, &entry), Error::NothingToApprove);
+
+    let mut later = ledger.clone();
+    later.pay(BIRCH, BIRCH, USD, 0);
+    assert_refused!(operator().approve(&later, &reviewed, &mut rng()), Error::Stale { .. });
 }
 
 #[test]

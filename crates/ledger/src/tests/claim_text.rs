@@ -79,6 +79,7 @@ fn a_claim_that_cannot_be_meant_is_refused_with_its_reason() {
         ("1 <= USD >= 2", NotABand),
         ("1 == USD == 1", NotABand),
         ("BOND <= USD <= 5", NotABand),
+        ("5 <= USD <= 9 - BOND", NotABand),
         ("010 >= 2", NoAsset),
         ("USD == USD", NoAsset),
         ("USD == 0.001", Unsatisfiable),

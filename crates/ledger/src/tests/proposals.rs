@@ -1,9 +1,13 @@
 //! Transactions with several payers.
 
-use pqtadl_zkp_etl::Value;
+use pqtadl_zkp_etl::{BalanceProof, ConsistencyProof, Value};
 
 use super::prelude::*;
-use crate::codec::Bytes;
+use crate::{
+    codec::{Bytes, List},
+    context::Context,
+    entry::wire::{Body, CellProofs, TransactionBody, TransactionProofs, Unproved},
+};
 
 fn swap() -> [Leg; 2] {
     [leg(ALDER, BIRCH, USD, 980), leg(BIRCH, ALDER, BOND, 10)]
@@ -102,18 +106,54 @@ fn a_checkpoint_withdraws_an_approval() {
     assert_refused!(birch.viewer().preview(&ledger, &reviewed), Error::Stale { .. });
 }
 
-/// Decrypting this commitment would print a part of Birch's key. With no `Reviewed`, the one way
-/// left to reach the key is as an accepted entry.
+/// A proposal of zeros with `shift` added to Birch's com₀ and taken from Alder's before the id is
+/// fixed. So its PoB is honest, and the PoCs are all that stands between it and a key.
+fn shifted(ledger: &Ledger, shift: u128) -> Entry {
+    const Q: u128 = (1 << 100) - 18_687;
+    let plan = Forgery::new(ledger, &[(ALDER, USD, 0), (BIRCH, USD, 0)], &[]).plan;
+    let keys = directory::KeyRing::default().load(ledger, &plan.accounts).unwrap();
+    let (draft, zero, entropy) = (Context::draft(&plan.terms), &Value::zero(), &dishonest());
+    let [(alders, r0), (birchs, r1)] = [(0, (Q - shift) % Q), (1, shift)].map(|(i, shift)| {
+        let (honest, opening) =
+            Commitment::new(&draft.cell(plan.cells[i]), &keys[i], zero, entropy);
+        let mut offset = vec![0; Commitment::size(honest.auditors())];
+        offset[..16].copy_from_slice(&shift.to_le_bytes());
+        (honest.checked_add(&Commitment::from_bytes(&offset).unwrap()).unwrap(), opening)
+    });
+    let (coms, openings) = ([&alders, &birchs], [&r0, &r1]);
+    let encoded = coms.map(Commitment::to_bytes);
+    let commitments = encoded.iter().map(|bytes| Bytes(bytes)).collect();
+    let body = TransactionBody { terms: plan.terms, commitments };
+    let unproved = Unproved::new(&Body::Transaction(body));
+
+    let context = Context::new(unproved.id);
+    let balance = BalanceProof::prove(&context.lane(Lane(0)), &coms, zero, &openings, entropy);
+    let cells = [0, 1].map(|i| {
+        let transcript = &context.cell(plan.cells[i]);
+        ConsistencyProof::prove(transcript, &keys[i], Packing::Full, coms[i], openings[i], entropy)
+            .unwrap()
+    });
+    let cells =
+        cells.iter().map(|it| CellProofs { consistency: Bytes(it.as_bytes()), authority: None });
+    let balance = balance.unwrap();
+    let (balances, signatures) = (List(vec![Bytes(balance.as_bytes())]), List(Vec::new()));
+    unproved.with(&TransactionProofs { balances, signatures, cells: cells.collect() }).unwrap()
+}
+
+/// With no `Reviewed`, the one way left to reach the key is as an accepted entry.
 #[test]
 fn a_proposal_with_delta_added_to_com0_never_reaches_the_key() {
     let ledger = banks(COMPACT);
-    let proposal = ledger.draft(&swap());
-    let mut crafted = proposal.commitments()[1].1.to_vec();
-    let low = u128::from_le_bytes(crafted[..16].try_into().unwrap());
-    crafted[..16].copy_from_slice(&low.wrapping_add(1 << 50).to_le_bytes());
-    let crafted = altered(&proposal, |body, _| body.commitments.0[1] = Bytes(&crafted)).unwrap();
+    assert!(review(&ledger, &shifted(&ledger, 0)).is_ok());
+    let crafted = shifted(&ledger, 1 << 50);
+    // What Birch would be shown is no longer zero, but a function of its key.
+    let com = Bytes(crafted.commitments()[1].1).commitment().unwrap();
+    assert!(ledger.wallet(BIRCH).read(&com).unwrap() != Value::zero());
 
-    assert_refused!(review(&ledger, &crafted), Error::Proof { .. });
+    assert_refused!(
+        review(&ledger, &crafted),
+        Error::Proof { proof: ProofKind::Consistency(_), .. }
+    );
     assert_refused!(
         ledger.wallet(BIRCH).viewer().changes(&ledger, &crafted),
         Error::NotAccepted(_)

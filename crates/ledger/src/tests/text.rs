@@ -26,7 +26,10 @@ fn names_compare_after_trimming_normalising_and_folding() {
 fn a_name_is_printable_and_at_most_64_characters() {
     assert!(Name::new(&"e\u{301}".repeat(64)).is_ok());
     assert_eq!(Name::new(&"銀".repeat(65)), Err(NameError::TooLong));
-    assert_eq!(Name::new(&"\u{301}".repeat(1 << 20)), Err(NameError::TooLong));
+    // Long text is refused by its length, before any character of it is looked at.
+    for character in ["\u{301}", "\0"] {
+        assert_eq!(Name::new(&character.repeat(1 << 20)), Err(NameError::TooLong));
+    }
     for text in ["", " \u{a0} ", "\u{200d}"] {
         assert_eq!(Name::new(text), Err(NameError::Empty));
     }
@@ -67,6 +70,10 @@ fn a_decimal_remembers_its_scale_but_compares_by_value() {
     let [short, long] = ["1.5", "01.500"].map(|text| text.parse::<Decimal>().unwrap());
     assert_eq!((short, short.scale(), long.scale()), (long, 1, 3));
     assert_eq!(long.to_string(), "1.5");
+
+    let finest = |decimals: usize| format!("0.{:0>decimals$}", 1).parse::<Decimal>();
+    assert_eq!(finest(38).unwrap().scale(), 38);
+    assert_refused!(finest(39), AmountError::TooManyDecimals { found: 39, .. });
 }
 
 proptest! {
