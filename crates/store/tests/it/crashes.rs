@@ -3,7 +3,7 @@
 //! A writer is this test program run again. It submits entries from files, and prints a line for
 //! each verdict, which is its acknowledgement.
 
-use std::io::{BufRead, BufReader, Lines};
+use std::io::{self, BufRead, BufReader, Lines, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -135,7 +135,39 @@ fn killed_writers_lose_nothing_acknowledged() {
     assert!(in_mid_write > 0);
 }
 
-/// A cap on the size of the writer's files stands in for a full disk, since it needs no privilege.
+/// The disk is a small tmpfs that only the writer's own mount namespace sees. Where a system
+/// allows no such namespace, this says so, and the next test is all that runs.
+#[test]
+fn a_writer_on_a_full_disk_adds_nothing() {
+    let (start, _) = DAY.stored(FUNDED);
+    let (entries, disk) = (files_of([DAY.entry(FUNDED + 1)]), tempfile::tempdir().unwrap());
+    let size = fs::metadata(database(start.path())).unwrap().len();
+    let on_disk = |free: u64, then: &str| {
+        let mount = format!("mount -t tmpfs -o size={} tmpfs \"$DISK\"", size + free);
+        let mut command = Command::new("unshare");
+        command.args(["--map-root-user", "--mount", "sh", "-c", &format!("{mount} && {then}")]);
+        command.arg(env::current_exe().unwrap()).env("DISK", disk.path());
+        command
+    };
+    if !on_disk(0, "true").status().is_ok_and(|status| status.success()) {
+        // Past the harness, which would hide this from a test that passes.
+        return writeln!(io::stderr(), "NOT RUN: no tmpfs can be mounted here").unwrap();
+    }
+    let write = format!(
+        r#"cp "${LEDGER}"/* "$DISK" && {LEDGER}="$DISK" "$0" "$@" && cp "$DISK"/* "${LEDGER}""#
+    );
+    for free in [0, 40 << 10, 300 << 10, 900 << 10, 4 << 20] {
+        let (ledger, fits) = (copy_of(start.path()), free == 4 << 20);
+        let verdicts = Writer::start(on_disk(free, &write), &ledger, &entries).verdicts();
+        assert!(
+            if fits { verdicts == ["6"] } else { verdicts[0].contains("is full") },
+            "{verdicts:?}"
+        );
+        assert_eq!(recovers(&ledger), FUNDED + u64::from(fits));
+    }
+}
+
+/// A cap on the size of the writer's files fails its writes too, and any system allows one.
 #[test]
 fn a_writer_that_runs_out_of_space_adds_nothing() {
     let (start, _) = DAY.stored(FUNDED);
