@@ -1,5 +1,6 @@
 //! The frozen files open and verify, and damaged or oversized copies are refused at once.
 
+mod layout;
 #[cfg(target_os = "linux")]
 mod limits;
 mod opening;
@@ -16,6 +17,12 @@ fn frozen(name: &str) -> PathBuf {
 
 fn read(name: &str) -> Vec<u8> {
     fs::read(frozen(name)).unwrap()
+}
+
+#[track_caller]
+fn assert_frozen(scheme: &str, what: &str, hash: impl ToString) {
+    let line = format!("{scheme} {what} {}", hash.to_string());
+    assert!(String::from_utf8(read("hashes.txt")).unwrap().lines().any(|it| it == line), "{line}");
 }
 
 /// A copy of a frozen ledger, so that no test can change the original.

@@ -6,7 +6,7 @@ use pqtadl_client::store::{Snapshot, Store};
 use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 
-use crate::{export_header, frozen, ledger, quietly, read};
+use crate::{assert_frozen, export_header, frozen, ledger, quietly, read};
 
 const SCHEMES: [&str; 2] = ["per-asset", "compact"];
 const ALDER: AccountId = AccountId(0);
@@ -20,12 +20,6 @@ fn key(name: &str) -> SecretKey {
 
 fn balances(now: &Snapshot<'_>, reader: &str, account: AccountId) -> Result<Vec<u64>, Error> {
     Ok(Viewer::new(&key(reader), account).balances(now)?.values().map(|it| it.0).collect())
-}
-
-#[track_caller]
-fn assert_frozen(scheme: &str, what: &str, hash: impl ToString) {
-    let line = format!("{scheme} {what} {}", hash.to_string());
-    assert!(String::from_utf8(read("hashes.txt")).unwrap().lines().any(|it| it == line), "{line}");
 }
 
 #[test]
