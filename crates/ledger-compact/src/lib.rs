@@ -24,6 +24,14 @@ pub fn scheme_named(name: &str) -> Option<Scheme> {
 }
 
 /// The scheme that a genesis names, for opening a stored ledger of either kind.
+///
+/// ```
+/// # use pqtadl_ledger_compact::{ledger::*, scheme_of};
+/// # let rng = &mut rand_core::UnwrapErr(getrandom::SysRng);
+/// let genesis = Operator::new(&SecretKey::generate(rng)).genesis(PER_ASSET, rng)?;
+/// assert_eq!(scheme_of(&genesis)?, PER_ASSET);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn scheme_of(genesis: &Entry) -> Result<Scheme, Error> {
     let Content::Genesis(genesis) = genesis.content() else { return Err(Error::MisplacedGenesis) };
     scheme_named(genesis.scheme.as_str())

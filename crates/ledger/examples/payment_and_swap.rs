@@ -12,14 +12,8 @@ fn main() -> Result<(), Error> {
     for (bank, key, asset) in [("Alder", &alder_key, "USD"), ("Birch", &birch_key, "BOND")] {
         let public = ProvenKey::new(key, rng)?;
         ledger.submit(&operator.add_account(&ledger, bank.parse()?, &public, &[], rng)?)?;
-        let issuer = Wallet::open(&ledger, key)?.account();
-        ledger.submit(&operator.add_asset(
-            &ledger,
-            asset.parse()?,
-            Decimals::new(0)?,
-            issuer,
-            rng,
-        )?)?;
+        let (issuer, decimals) = (Wallet::open(&ledger, key)?.account(), Decimals::new(0)?);
+        ledger.submit(&operator.add_asset(&ledger, asset.parse()?, decimals, issuer, rng)?)?;
     }
     let (alder, birch) = (Wallet::open(&ledger, &alder_key)?, Wallet::open(&ledger, &birch_key)?);
     let (a, b, usd, bond) = (alder.account(), birch.account(), AssetId(0), AssetId(1));

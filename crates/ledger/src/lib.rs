@@ -12,6 +12,7 @@ mod context;
 mod directory;
 mod entry;
 mod error;
+mod example;
 mod id;
 mod key;
 pub mod limits;

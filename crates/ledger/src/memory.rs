@@ -114,7 +114,16 @@ impl View for State {
 
 /// A whole ledger: its state, its entries and every past column. It grows with each entry.
 ///
-/// The crate's front page shows one at work.
+/// ```
+#[doc = crate::example::two_banks!()]
+/// // Anyone with the record can verify it from the genesis, and reaches the same state.
+/// let mut copy = Ledger::new(PER_ASSET, &ledger.entries()[0])?;
+/// for entry in &ledger.entries()[1..] {
+///     copy.submit(&Entry::from_bytes(entry.as_bytes().to_vec())?)?;
+/// }
+/// assert_eq!(copy.head()?.state, ledger.head()?.state);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Ledger {
     state: State,

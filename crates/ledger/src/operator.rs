@@ -15,7 +15,17 @@ use crate::{
 
 /// Makes the entries that need the operator's key. It can neither read nor move a balance.
 ///
-/// The crate's front page shows one at work.
+/// ```
+#[doc = crate::example::two_banks!()]
+/// // A new bank hands over its public key, with the proof that it is well formed.
+/// let cedar = ProvenKey::new(&SecretKey::generate(rng), rng)?;
+///
+/// let operator = Operator::new(&operator_key);
+/// ledger.submit(&operator.add_account(&ledger, "Cedar".parse()?, &cedar, &[], rng)?)?;
+/// let issuer = find_account(&ledger, &"cedar".parse()?)?.id;
+/// ledger.submit(&operator.add_asset(&ledger, "EUR".parse()?, Decimals::new(2)?, issuer, rng)?)?;
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct Operator<'k> {
     key: &'k SecretKey,

@@ -25,8 +25,22 @@ type Remembered = HashMap<Key, Option<Vec<u8>>>;
 /// A ledger as it stood just after one entry. It holds no lock, and never changes however far the
 /// ledger moves on.
 ///
-/// It is the [`View`] and the [`History`] that the ledger's rules and wallets read. The crate's
-/// front page shows one at work.
+/// It is the [`View`] and the [`History`] that the ledger's rules and wallets read.
+///
+/// ```
+/// # use pqtadl_ledger::*;
+/// # use pqtadl_store::Store;
+/// # let rng = &mut <rand_chacha::ChaCha20Rng as rand_core::SeedableRng>::seed_from_u64(1);
+/// # let (key, scratch) = (SecretKey::generate(rng), tempfile::tempdir()?);
+/// # let (operator, owner, folder) = (Operator::new(&key), ProvenKey::new(&key, rng)?, scratch.path());
+/// # let store = Store::create(folder, &operator.genesis(PER_ASSET, rng)?)?;
+/// # store.submit(&operator.add_account(&store.snapshot()?, "Alder".parse()?, &owner, &[], rng)?)?;
+/// let now = store.snapshot()?;
+/// assert_eq!(now.summary(2)?.name, Some("Alder".parse()?));
+/// assert_eq!(list_accounts(&now)?.len(), 1);
+/// assert_eq!(list_accounts(&now.rewind(1)?)?.len(), 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Snapshot<'s> {
     source: &'s dyn Source,
     head: Head,

@@ -12,7 +12,22 @@ use crate::{Error, ExportReader, Key, KeyCache, Part, Snapshot, Source, StreamFa
 
 /// A ledger in a folder. Any number of threads and processes may have it open, and write to it.
 ///
-/// The crate's front page shows one at work.
+/// ```
+/// # use pqtadl_ledger::*;
+/// # use pqtadl_store::Store;
+/// # let rng = &mut <rand_chacha::ChaCha20Rng as rand_core::SeedableRng>::seed_from_u64(1);
+/// # let (key, scratch) = (SecretKey::generate(rng), tempfile::tempdir()?);
+/// # let (operator, owner, folder) = (Operator::new(&key), ProvenKey::new(&key, rng)?, scratch.path());
+/// let store = Store::create(folder, &operator.genesis(PER_ASSET, rng)?)?;
+/// let entry = operator.add_account(&store.snapshot()?, "Alder".parse()?, &owner, &[], rng)?;
+/// let receipt = store.submit(&entry)?;
+///
+/// // Another process, unsure whether the entry landed, submits it again.
+/// let other = Store::open(folder)?;
+/// assert_eq!(other.submit(&entry)?, receipt);
+/// assert_eq!(other.verify(|_done, _total| ())?.height, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Store {
     database: Database,

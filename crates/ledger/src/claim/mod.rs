@@ -119,18 +119,9 @@ pub enum ClaimError {
 /// A name that starts with a digit, or holds a space or one of `+*/()<>=`, goes in double quotes.
 ///
 /// ```
-/// # use pqtadl_ledger::*;
-/// # let rng = &mut rand_core::UnwrapErr(getrandom::SysRng);
-/// # let key = SecretKey::generate(rng);
-/// # let (operator, owner) = (Operator::new(&key), ProvenKey::new(&key, rng)?);
-/// # let mut ledger = Ledger::new(PER_ASSET, &operator.genesis(PER_ASSET, rng)?)?;
-/// # let (alder, usd) = (AccountId(0), AssetId(0));
-/// # ledger.submit(&operator.add_account(&ledger, "Alder".parse()?, &owner, &[], rng)?)?;
-/// # ledger.submit(&operator.add_asset(&ledger, "USD".parse()?, Decimals::new(2)?, alder, rng)?)?;
-/// # let wallet = Wallet::open(&ledger, &key)?;
-/// # ledger.submit(&wallet.issue(&ledger, alder, usd, Amount(120_050), &Decoys::Groups, rng)?.entry)?;
+#[doc = crate::example::two_banks!()]
 /// let claim = Claim::parse(&ledger, "USD >= 1000")?;
-/// let file = wallet.prove_claim(&ledger, &claim, "audit 7", ledger.head()?.height, rng)?;
+/// let file = alder.prove_claim(&ledger, &claim, "audit 7", ledger.head()?.height, rng)?;
 ///
 /// // The checker needs only the public ledger and its own nonce.
 /// let finding = Attestation::from_bytes(file.as_bytes().to_vec())?.check(&ledger, "audit 7", 0)?;

@@ -168,6 +168,17 @@ pub enum Standing {
 /// It asks first whether the entry has lapsed, and then whether it was accepted. Neither answer
 /// can change once it is yes, so the verdict is right even if the ledger moves in between. A view
 /// that lags behind the one on which the entry was made gives [`Standing::Live`].
+///
+/// ```
+#[doc = crate::example::two_banks!()]
+/// let payment = alder.pay(&ledger, birch.account(), usd, Amount(1), decoys, rng)?.entry;
+/// assert_eq!(standing(&ledger, &payment)?, Standing::Live);
+///
+/// // Another entry reaches one of its columns first.
+/// ledger.submit(&birch.checkpoint(&ledger, rng)?)?;
+/// assert_eq!(standing(&ledger, &payment)?, Standing::Lapsed);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn standing(view: &dyn View, entry: &Entry) -> Result<Standing, Error> {
     let head = view.head()?;
     expect_ledger(&head, entry.ledger())?;

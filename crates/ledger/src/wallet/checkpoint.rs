@@ -51,6 +51,14 @@ impl Wallet<'_> {
     /// A checkpoint that replaces this account's auditors, perhaps by none. It waits for
     /// [`Operator::approve`](crate::Operator::approve). The old auditors read nothing after it,
     /// and the new ones read from it on.
+    ///
+    /// ```
+    #[doc = crate::example::two_banks!()]
+    /// let request = birch.change_auditors(&ledger, &[ProvenKey::new(&regulator, rng)?], rng)?;
+    /// ledger.submit(&operator.approve(&ledger, &review(&ledger, &request)?, rng)?)?;
+    /// assert_eq!(Viewer::new(&regulator, birch.account()).balances(&ledger)?[&bond], Amount(50));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn change_auditors(
         &self,
         view: &dyn View,

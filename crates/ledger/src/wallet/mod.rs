@@ -90,7 +90,17 @@ impl fmt::Display for Warning {
 /// The owner of one account on one ledger. It keeps no state: every balance is decrypted from the
 /// view, which it trusts as it trusts its key.
 ///
-/// The crate's front page shows one at work.
+/// ```
+#[doc = crate::example::two_banks!()]
+/// let alder = Wallet::open(&ledger, &alder_key)?;
+/// let draft = alder.pay(&ledger, birch.account(), usd, Amount(2_500), &Decoys::Groups, rng)?;
+/// ledger.submit(&draft.entry)?;
+/// assert_eq!(alder.viewer().balances(&ledger)?[&usd], Amount(97_500));
+///
+/// let too_much = alder.pay(&ledger, birch.account(), usd, Amount(97_501), &Decoys::Groups, rng);
+/// assert!(matches!(too_much, Err(Error::Overdraft { .. })));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct Wallet<'k> {
     pub(crate) key: &'k SecretKey,
@@ -138,6 +148,19 @@ impl<'k> Wallet<'k> {
     /// This wallet's own net payments are authorised at once. Every other account that gives
     /// something, net, must [approve](Self::approve). The unfinished entry shows who they are, so
     /// it is for the counterparties only.
+    ///
+    /// ```
+    #[doc = crate::example::two_banks!()]
+    /// let cash = Leg { from: alder.account(), to: birch.account(), asset: usd, amount: Amount(900) };
+    /// let bonds = Leg { from: birch.account(), to: alder.account(), asset: bond, amount: Amount(10) };
+    /// let file = alder.propose(&ledger, &[cash, bonds], &Decoys::Groups, rng)?.entry;
+    ///
+    /// // Birch verifies the file before its key touches it.
+    /// let proposal = review(&ledger, &file)?;
+    /// assert_eq!(birch.viewer().preview(&ledger, &proposal)?[&bond], Change(-10));
+    /// ledger.submit(&birch.approve(&ledger, &proposal, rng)?)?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn propose(
         &self,
         view: &dyn View,

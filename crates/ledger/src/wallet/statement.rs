@@ -28,6 +28,17 @@ pub struct StatementLine {
 /// Turns a ledger's entries into an account's statement, one entry at a time.
 ///
 /// Feed it every entry that writes one of the account's columns, in order. It ignores others.
+///
+/// ```
+#[doc = crate::example::two_banks!()]
+/// let (mut statement, mut lines) = (birch.viewer().statement(), Vec::new());
+/// for entry in ledger.entries() {
+///     lines.extend(statement.read(&ledger, entry)?);
+/// }
+/// statement.finish(&ledger)?;
+/// assert_eq!((lines[0].asset, lines[0].change, lines.len()), (bond, Change(50), 1));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Statement<'k> {
     viewer: Viewer<'k>,

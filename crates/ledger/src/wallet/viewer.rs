@@ -18,19 +18,9 @@ use crate::{
 /// A key that reads one account: its owner's, or an auditor's. It cannot spend.
 ///
 /// ```
-/// # use pqtadl_ledger::*;
-/// # let rng = &mut rand_core::UnwrapErr(getrandom::SysRng);
-/// # let [key, regulator] = [(); 2].map(|()| SecretKey::generate(rng));
-/// # let operator = Operator::new(&key);
-/// # let mut ledger = Ledger::new(PER_ASSET, &operator.genesis(PER_ASSET, rng)?)?;
-/// # let (owner, auditor) = (ProvenKey::new(&key, rng)?, ProvenKey::new(&regulator, rng)?);
-/// # let (alder, usd) = (AccountId(0), AssetId(0));
-/// ledger.submit(&operator.add_account(&ledger, "Alder".parse()?, &owner, &[auditor], rng)?)?;
-/// # ledger.submit(&operator.add_asset(&ledger, "USD".parse()?, Decimals::new(2)?, alder, rng)?)?;
-/// # let wallet = Wallet::open(&ledger, &key)?;
-/// ledger.submit(&wallet.issue(&ledger, alder, usd, Amount(500), &Decoys::Groups, rng)?.entry)?;
-///
-/// assert_eq!(Viewer::new(&regulator, alder).balances(&ledger)?[&usd], Amount(500));
+#[doc = crate::example::two_banks!()]
+/// assert_eq!(Viewer::new(&regulator, alder.account()).balances(&ledger)?[&usd], Amount(100_000));
+/// assert!(Viewer::new(&regulator, birch.account()).balances(&ledger).is_err());
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Debug, Clone, Copy)]
