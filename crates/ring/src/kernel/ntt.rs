@@ -96,6 +96,16 @@ fn scale<L: Lanes>(block: &mut L::Block, constants: &Multiplier) {
     }
 }
 
+/// Reduces values of this bound, and carries their limbs.
+#[inline(always)]
+fn make_canonical<L: Lanes>(blocks: &mut [L::Block], bound: u32) {
+    for block in blocks {
+        for part in 0..L::PARTS {
+            L::load(block, part).canonical(bound).store(block, part);
+        }
+    }
+}
+
 #[inline(always)]
 fn forward<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
     let table = R::kernels().forward;
@@ -119,12 +129,12 @@ fn forward<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
             }
         }
     }
-    for block in blocks {
-        for part in 0..L::PARTS {
-            L::load(block, part).canonical(16).store(block, part);
-        }
-    }
+    make_canonical::<L>(blocks, 16);
 }
+
+/// A sum in [`merge`] doubles its low limb, which a fold does not carry. After k layers that limb is
+/// below 7·2^(51 + k), so a signed word has room for nine: those whose partners are closer than this.
+const UNCARRIED_DISTANCE: usize = 1 << 9;
 
 #[inline(always)]
 fn inverse<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
@@ -140,6 +150,9 @@ fn inverse<R: Ring, L: Lanes<Block = R::Block>>(blocks: &mut Blocks<R>) {
     }
     for layer in (0..=pairs::<R>().ilog2()).rev() {
         let distance = pairs::<R>() >> layer;
+        if R::DEGREE > UNCARRIED_DISTANCE && distance * LANES == UNCARRIED_DISTANCE {
+            make_canonical::<L>(blocks, 4);
+        }
         for (group, w) in table[1 << layer..2 << layer].iter().enumerate() {
             let (xs, ys) = blocks[2 * distance * group..][..2 * distance].split_at_mut(distance);
             for (x, y) in xs.iter_mut().zip(ys) {
