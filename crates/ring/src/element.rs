@@ -1,6 +1,7 @@
 //! What the two forms of a ring element share: storage, sums, selection and wiping.
 
 use core::fmt;
+use core::iter::Sum;
 use core::marker::PhantomData;
 use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
@@ -165,6 +166,26 @@ impl<R: Ring, F: Form> Neg for &Element<R, F> {
 
     fn neg(self) -> Element<R, F> {
         Element::zero() - self
+    }
+}
+
+impl<R: Ring, F: Form> Neg for Element<R, F> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        -&self
+    }
+}
+
+impl<R: Ring, F: Form> Sum for Element<R, F> {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::zero(), |sum, term| sum + &term)
+    }
+}
+
+impl<'a, R: Ring, F: Form> Sum<&'a Self> for Element<R, F> {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.fold(Self::zero(), Add::add)
     }
 }
 

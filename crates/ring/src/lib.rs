@@ -35,6 +35,9 @@ pub use scalar::Scalar;
 pub use short::Short;
 pub use slots::{SlotForm, Slots};
 pub use vector::Vector;
+// Their types and traits are part of this crate's interface.
+#[doc(no_inline)]
+pub use {subtle, zeroize};
 
 /// What [`define_ring!`] expands to. Not part of the API.
 #[doc(hidden)]

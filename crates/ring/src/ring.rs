@@ -79,7 +79,8 @@ macro_rules! define_ring {
 }
 
 define_ring! {
-    /// The ledger's ring: q = 2^100 − 18687 and n = 256, with 128 slots of degree two.
+    /// The ledger's ring: q = 2^100 − 18687 and n = 256, with 128 slots of degree two, in
+    /// [bit-reversed order](crate::Slots).
     pub struct LedgerRing { modulus: (1 << 100) - 18687, degree: 256 }
 }
 

@@ -1,8 +1,9 @@
 //! The field Z_q, one element at a time.
 
 use core::fmt;
+use core::iter::{Product, Sum};
 use core::marker::PhantomData;
-use core::ops::{Add, Mul, Neg, Sub};
+use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use crypto_bigint::{NonZero, U128};
 use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
@@ -15,7 +16,7 @@ use crate::secret::{declassify, sign_mask};
 /// ```
 /// use pqtadl_ring::{MlKemRing, Scalar};
 ///
-/// let a = Scalar::<MlKemRing>::from(-2i64);
+/// let a = Scalar::<MlKemRing>::from(-2);
 /// assert_eq!((a.value(), a.centred()), (3327, -2));
 /// assert_eq!(a * a.invert(), Scalar::ONE);
 /// ```
@@ -87,10 +88,35 @@ impl<R: Ring> From<i128> for Scalar<R> {
     }
 }
 
+impl<R: Ring> From<u64> for Scalar<R> {
+    #[inline(always)]
+    fn from(value: u64) -> Self {
+        let value = u128::from(value);
+        if R::BITS > 64 {
+            return Self::from_canonical(value);
+        }
+        // Barrett's quotient is short by at most one, so what is left is below 2q.
+        let quotient = value.wrapping_mul(const { (1 << 64) / R::MODULUS }) >> 64;
+        let left = value.wrapping_sub(quotient.wrapping_mul(R::MODULUS));
+        Self::lifted(left.wrapping_sub(R::MODULUS) as i128)
+    }
+}
+
 impl<R: Ring> From<i64> for Scalar<R> {
     #[inline(always)]
     fn from(value: i64) -> Self {
-        if R::BITS > 64 { Self::lifted(value.into()) } else { i128::from(value).into() }
+        if R::BITS > 64 {
+            return Self::lifted(value.into());
+        }
+        // Flipping the top bit adds 2^63.
+        Self::from(value as u64 ^ 1 << 63) - Self::from_canonical(const { (1 << 63) % R::MODULUS })
+    }
+}
+
+impl<R: Ring> From<i32> for Scalar<R> {
+    #[inline(always)]
+    fn from(value: i32) -> Self {
+        i64::from(value).into()
     }
 }
 
@@ -127,6 +153,38 @@ impl<R: Ring> Mul for Scalar<R> {
     fn mul(self, other: Self) -> Self {
         let product = U128::from_u128(self.0).mul_mod(&U128::from_u128(other.0), &Self::MODULUS);
         Self::from_canonical(product.into())
+    }
+}
+
+impl<R: Ring> AddAssign for Scalar<R> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<R: Ring> SubAssign for Scalar<R> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl<R: Ring> MulAssign for Scalar<R> {
+    fn mul_assign(&mut self, other: Self) {
+        *self = *self * other;
+    }
+}
+
+impl<R: Ring> Sum for Scalar<R> {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+impl<R: Ring> Product for Scalar<R> {
+    fn product<I: Iterator<Item = Self>>(factors: I) -> Self {
+        factors.fold(Self::ONE, Mul::mul)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The slot form, in which elements multiply.
 
 use alloc::vec::Vec;
-use core::ops::Mul;
+use core::ops::{Mul, MulAssign};
 
 use crate::backend::Unit;
 use crate::element::{Element, Layout};
@@ -11,12 +11,13 @@ use crate::{Poly, Ring, Scalar};
 /// A ring element as its residues modulo the factors of `X^n + 1`, also called its NTT form.
 ///
 /// Slot i is the residue modulo `X^d − ζ^(2·brv(i) + 1)`, where d is 1 or 2 and brv reverses the
-/// bits of i. That is the order of FIPS 203 and FIPS 204.
+/// bits of i. Every ring has this bit-reversed order, which is that of FIPS 203 and FIPS 204, and
+/// [`root_exponent`](Self::root_exponent) gives each slot's root.
 ///
 /// ```
 /// use pqtadl_ring::{MlDsaRing, Scalar, Slots};
 ///
-/// let [two, three, ten] = [2i64, 3, 10].map(|k| Slots::<MlDsaRing>::constant(Scalar::from(k)));
+/// let [two, three, ten] = [2, 3, 10].map(|k| Slots::<MlDsaRing>::constant(Scalar::from(k)));
 /// assert_eq!(Slots::dot([(&two, &two), (&two, &three)]), ten);
 /// ```
 pub type Slots<R> = Element<R, SlotForm>;
@@ -81,5 +82,19 @@ impl<R: Ring> Mul for &Slots<R> {
 
     fn mul(self, other: Self) -> Slots<R> {
         Slots::dot([(self, other)])
+    }
+}
+
+impl<R: Ring> Mul<&Self> for Slots<R> {
+    type Output = Self;
+
+    fn mul(self, other: &Self) -> Self {
+        Self::dot([(&self, other)])
+    }
+}
+
+impl<R: Ring> MulAssign<&Self> for Slots<R> {
+    fn mul_assign(&mut self, other: &Self) {
+        *self = &*self * other;
     }
 }

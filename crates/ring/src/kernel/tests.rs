@@ -33,6 +33,8 @@ fn units(ring: &str) -> Vec<(&'static str, Unit)> {
 
 struct Oracle(u128);
 
+type Operation = fn(&Oracle, u128, u128) -> u128;
+
 impl Oracle {
     fn mul(&self, a: u128, b: u128) -> u128 {
         let q = NonZero::new(U128::from_u128(self.0)).unwrap();
@@ -137,7 +139,7 @@ fn check_products<R: Ring>(units: &[(&str, Unit)], oracle: &Oracle) {
                 let expected: Vec<_> = a.iter().zip(&product).map(sum).collect();
                 assert_eq!(values(&total), expected, "{count} products on {name}");
             }
-            let operations: [(_, fn(&Oracle, u128, u128) -> u128); 3] = [
+            let operations: [(_, Operation); 3] = [
                 (Pointwise::Add, Oracle::add),
                 (Pointwise::Sub, Oracle::sub),
                 (Pointwise::Mul, Oracle::mul),

@@ -2,8 +2,8 @@
 
 use std::panic::catch_unwind;
 
+use pqtadl_ring::subtle::Choice;
 use pqtadl_ring::{Backend, BackendError, MlKemRing, Vector, secret};
-use subtle::Choice;
 
 type Scalar = pqtadl_ring::Scalar<MlKemRing>;
 type Short = pqtadl_ring::Short<MlKemRing>;
@@ -19,6 +19,17 @@ fn debug_prints_the_same_whatever_the_value() {
         format!("{all:?} {all:#?} {all:x?}")
     };
     assert_eq!(printed(0), printed(-1234));
+}
+
+#[test]
+fn each_way_to_write_an_operation_agrees() {
+    let [a, b] = [3, -5].map(|step| Short::from_fn(|i| step * i as i64 + 1).to_slots());
+    let mut product = a.clone();
+    product *= &b;
+    assert_eq!([product, a.clone() * &b], [&a * &b, &a * &b]);
+    assert_eq!(-a.clone() + &a, Slots::zero());
+    assert_eq!([&a, &b].into_iter().sum::<Slots>(), &a + &b);
+    assert_eq!([a.clone(), b.clone()].into_iter().sum::<Slots>(), a + &b);
 }
 
 #[test]

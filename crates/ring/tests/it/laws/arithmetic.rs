@@ -34,6 +34,12 @@ pub(super) fn scalars_are_a_field<R: Ring>() {
             let y = scalar(b);
             let expected = [oracle.add(a, b), oracle.sub(a, b), oracle.mul(a, b)];
             assert_eq!([x + y, x - y, x * y].map(Scalar::value), expected, "{a} and {b}");
+            let mut assigned = [x; 3];
+            assigned[0] += y;
+            assigned[1] -= y;
+            assigned[2] *= y;
+            assert_eq!(assigned.map(Scalar::value), expected);
+            assert_eq!(([x, y].into_iter().sum(), [x, y].into_iter().product()), (x + y, x * y));
             assert_eq!(x == y, a == b);
             let picked = [0, 1].map(|bit| Scalar::conditional_select(&x, &y, bit.into()).value());
             assert_eq!(picked, [a, b]);
@@ -45,11 +51,19 @@ pub(super) fn scalars_are_a_field<R: Ring>() {
 
 pub(super) fn integers_reduce<R: Ring>() {
     let (q, oracle) = (R::MODULUS as i128, Oracle(R::MODULUS));
-    for magnitude in [0, 1, q - 1, q, q + 1, 2 * q, 1 << 63, (1 << 63) - 1, 1 << 64, i128::MAX] {
+    // An estimated quotient is furthest out at the last multiples of q that fit a word.
+    let edges = [0, q, 2 * q, 1 << 31, 1 << 63, 1 << 64, (1 << 63) / q * q, (1 << 64) / q * q];
+    let edges = edges.into_iter().flat_map(|edge| [edge - 1, edge, edge + 1]).chain([i128::MAX]);
+    for magnitude in edges.chain(random(9, 200, 1 << 64).into_iter().map(|word| word as i128)) {
         for integer in [magnitude, -magnitude, -magnitude - 1] {
-            assert_eq!(Scalar::<R>::from(integer).value(), oracle.lift(integer), "{integer}");
-            if let Ok(word) = i64::try_from(integer) {
-                assert_eq!(Scalar::<R>::from(word).value(), oracle.lift(integer), "{integer}");
+            let from_each_type: [Option<Scalar<R>>; 4] = [
+                Some(integer.into()),
+                u64::try_from(integer).ok().map(Scalar::from),
+                i64::try_from(integer).ok().map(Scalar::from),
+                i32::try_from(integer).ok().map(Scalar::from),
+            ];
+            for scalar in from_each_type.into_iter().flatten() {
+                assert_eq!(scalar.value(), oracle.lift(integer), "{integer}");
             }
         }
     }
@@ -96,7 +110,7 @@ pub(super) fn long_sums_of_products_do_not_overflow<R: Ring>() {
             for count in [0, 119, 120, 121, 500] {
                 let mut sum = x.clone();
                 sum.add_dot(vec![(&x, &x); count]);
-                let expected = &x * &x * Scalar::from(count as i64) + &x;
+                let expected = &x * &x * Scalar::from(count as u64) + &x;
                 assert_eq!(sum, expected, "{count} terms on {backend}");
             }
         });
@@ -142,8 +156,6 @@ pub(super) fn slots_are_residues<R: Ring>() {
         for (slot, residue) in &residues {
             assert_eq!(found[slot * degree..][..degree], *residue, "slot {slot} on {backend}");
         }
-        let constant = scalar::<R>(f[0]);
-        assert_eq!(Slots::constant(constant).into_poly(), Poly::constant(constant));
     });
 }
 
@@ -153,6 +165,15 @@ pub(super) fn the_transforms_undo_each_other<R: Ring>() {
             let (poly, slots): (Poly<R>, Slots<R>) = (element(input), element(input));
             assert_eq!(poly.clone().into_slots().into_poly(), poly, "input {i} on {backend}");
             assert_eq!(slots.clone().into_poly().into_slots(), slots, "input {i} on {backend}");
+        });
+    }
+}
+
+/// Equal slots make every layer of the inverse add its largest limbs, and leave one coefficient.
+pub(super) fn equal_slots_are_a_constant<R: Ring>() {
+    for value in edges(R::MODULUS).into_iter().map(scalar::<R>) {
+        on_every_backend(&|backend| {
+            assert_eq!(Slots::constant(value).into_poly(), Poly::constant(value), "on {backend}");
         });
     }
 }

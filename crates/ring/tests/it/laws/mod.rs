@@ -27,6 +27,7 @@ macro_rules! laws {
                 arithmetic::matrices_multiply_from_both_sides,
                 arithmetic::slots_are_residues,
                 arithmetic::the_transforms_undo_each_other,
+                arithmetic::equal_slots_are_a_constant,
                 arithmetic::conjugation_inverts_x,
                 arithmetic::selection_and_equality_reach_every_value,
                 short::any_word_lifts_and_returns,
