@@ -79,7 +79,8 @@ impl<R: Ring> ChallengeSpace<R> {
     fn choose(self, picks: &[[u8; 8]]) -> Vec<u64> {
         let mut chosen = vec![0u64; Self::FREE.div_ceil(64)];
         for (last, pick) in (Self::FREE - self.weight..).zip(picks) {
-            let place = (u128::from(u64::from_le_bytes(*pick)) * (last as u128 + 1) >> 64) as u64;
+            let scaled = u128::from(u64::from_le_bytes(*pick)) * (last as u128 + 1);
+            let place = (scaled >> 64) as u64;
             let mut taken = 0;
             for (at, word) in chosen.iter_mut().enumerate() {
                 let here = sign_mask(((place >> 6) ^ at as u64) as i64 - 1) as u64;

@@ -21,6 +21,9 @@ pub use projection::Projection;
 pub use rejection::{Masking, RejectionTest};
 pub use simple::{bin1, chi, uniform};
 pub use stream::Stream;
+// Their types and traits are part of this crate's interface.
+#[doc(no_inline)]
+pub use {pqtadl_ring as ring, rand_core};
 
 /// Why a distribution cannot be served.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -46,12 +46,28 @@ pub fn uniform<R: Ring, F: Form>(rng: &mut (impl Rng + ?Sized)) -> Element<R, F>
 /// `len` polynomials from χ: each coefficient is 0 with probability 6/16, and ±1 with 5/16 each.
 ///
 /// A coefficient takes four bits, the low ones of a byte first: 0 to 4 give 1, and 11 to 15 give −1.
+///
+/// ```
+/// use pqtadl_ring::MlDsaRing;
+/// use pqtadl_sampling::{Stream, chi};
+///
+/// let s = chi::<MlDsaRing>(16, &mut Stream::new(&[0; 32], b"a secret"));
+/// assert!(s.norm_squared().abs_diff(16 * 256 * 10 / 16) < 150);
+/// ```
 pub fn chi<R: Ring>(len: usize, rng: &mut (impl Rng + ?Sized)) -> Vector<Short<R>> {
     // A sum reaches 16 exactly when the nibble is at least 5, or at least 11.
     from_nibbles(len, rng, |nibble| 1 - ((nibble + 11) >> 4) - ((nibble + 5) >> 4))
 }
 
 /// `len` polynomials from Bin₁: each coefficient is one random bit less another.
+///
+/// ```
+/// use pqtadl_ring::MlKemRing;
+/// use pqtadl_sampling::{Stream, bin1};
+///
+/// let e = bin1::<MlKemRing>(16, &mut Stream::new(&[0; 32], b"noise"));
+/// assert!(e.norm_squared().abs_diff(16 * 256 / 2) < 150);
+/// ```
 pub fn bin1<R: Ring>(len: usize, rng: &mut (impl Rng + ?Sized)) -> Vector<Short<R>> {
     from_nibbles(len, rng, |nibble| (nibble & 1) - (nibble >> 3))
 }
@@ -61,7 +77,7 @@ fn from_nibbles<R: Ring>(
     rng: &mut (impl Rng + ?Sized),
     coefficient: impl Fn(i64) -> i64,
 ) -> Vector<Short<R>> {
-    let mut bytes = vec![0u8; len * R::DEGREE / 2];
+    let mut bytes = vec![0u8; len.saturating_mul(R::DEGREE / 2)];
     rng.fill_bytes(&mut bytes);
     let polynomial = |bytes: &[u8]| {
         let mut short = Short::zero();

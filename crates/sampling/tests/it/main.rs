@@ -6,6 +6,8 @@
 mod challenge;
 mod gaussian;
 mod generators;
+#[cfg(target_os = "linux")]
+mod memory;
 mod projection;
 mod rejection;
 mod simple;

@@ -98,3 +98,10 @@ fn ternary_coefficients_are_independent_near_and_far() {
         }
     }
 }
+
+/// The number of bytes for this many would wrap round to that for one.
+#[test]
+#[should_panic(expected = "capacity overflow")]
+fn a_length_that_overflows_is_not_cut_to_fit() {
+    chi::<LedgerRing>(usize::MAX / 128 + 2, &mut seeded("overflow"));
+}
