@@ -1,6 +1,7 @@
 //! The BDLOP commitment to any ring elements, and ABDLOP, which holds a short vector besides.
 
 use alloc::format;
+use alloc::vec::Vec;
 
 use pqtadl_ring::{Ring, Slots, Vector};
 
@@ -24,7 +25,7 @@ use crate::{Ajtai, Error, PublicMatrix};
 /// assert_eq!((commitment.binding.len(), commitment.messages.len()), (3, 1));
 /// # Ok::<(), pqtadl_commit::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Abdlop<R: Ring> {
     ajtai: Ajtai<R>,
     message_keys: PublicMatrix<R>,
@@ -43,6 +44,9 @@ pub struct AbdlopCommitment<R: Ring> {
 impl<R: Ring> Abdlop<R> {
     /// The key of this label, for up to `max_short` parts of w and `max_messages` messages.
     /// A is expanded from `"{label} A"`, and B from `"{label} B"`.
+    ///
+    /// # Panics
+    /// If there are no binding rows, or the hiding rank is 0.
     pub fn new(
         label: &str,
         binding_rows: usize,
@@ -50,9 +54,11 @@ impl<R: Ring> Abdlop<R> {
         max_short: usize,
         max_messages: usize,
     ) -> Self {
-        let max_randomness = binding_rows + hiding_rank + max_messages;
+        assert!(hiding_rank > 0, "a commitment of hiding rank 0 hides nothing");
+        let max_randomness = binding_rows.saturating_add(hiding_rank).saturating_add(max_messages);
+        let columns = max_short.checked_add(max_randomness).expect("the key is too wide");
         Self {
-            ajtai: Ajtai::new(&format!("{label} A"), binding_rows, max_short + max_randomness),
+            ajtai: Ajtai::new(&format!("{label} A"), binding_rows, columns),
             message_keys: PublicMatrix::expand(&format!("{label} B"), max_messages, max_randomness),
             hiding_rank,
         }
@@ -70,7 +76,7 @@ impl<R: Ring> Abdlop<R> {
 
     /// The parts that r needs to hide this many messages: one for each row, and the hiding rank.
     pub fn randomness_len(&self, messages: usize) -> usize {
-        self.binding_matrix().rows() + self.hiding_rank + messages
+        (self.binding_matrix().rows() + self.hiding_rank).saturating_add(messages)
     }
 
     /// The commitment. A longer r leaves room for messages that are committed later.
@@ -80,10 +86,13 @@ impl<R: Ring> Abdlop<R> {
         messages: impl IntoIterator<Item = &'a Slots<R>>,
         randomness: &'a [Slots<R>],
     ) -> Result<AbdlopCommitment<R>, Error> {
+        let (short, messages) = (Vec::from_iter(short), Vec::from_iter(messages));
+        let max_short = self.binding_matrix().columns() - self.message_keys.columns();
+        Error::unless_within("the short vector", max_short, short.len())?;
+        self.check_room(messages.len(), randomness)?;
         let rows = messages.into_iter().enumerate();
-        let messages = rows.map(|(index, message)| self.commit_message(index, message, randomness));
         Ok(AbdlopCommitment {
-            messages: messages.collect::<Result<_, _>>()?,
+            messages: rows.map(|(index, message)| self.hide(index, message, randomness)).collect(),
             binding: self.ajtai.commit(short.into_iter().chain(randomness))?,
         })
     }
@@ -95,20 +104,46 @@ impl<R: Ring> Abdlop<R> {
         message: &Slots<R>,
         randomness: &[Slots<R>],
     ) -> Result<Slots<R>, Error> {
-        let (len, needed) = (randomness.len(), self.randomness_len(index + 1));
-        Error::unless_within("the list of messages", self.message_keys.rows(), index + 1)?;
-        Error::unless_equal("the randomness", needed, len.min(needed))?;
-        Error::unless_within("the randomness", self.message_keys.columns(), len)?;
-        Ok(self.message_keys.row(index).first(len).dot(randomness) + message)
+        self.check_room(index.saturating_add(1), randomness)?;
+        Ok(self.hide(index, message, randomness))
+    }
+
+    /// An error unless the key has rows for this many messages, and r is long enough to hide them.
+    fn check_room(&self, messages: usize, randomness: &[Slots<R>]) -> Result<(), Error> {
+        Error::unless_within("the list of messages", self.message_keys.rows(), messages)?;
+        Error::unless_at_least("the randomness", self.randomness_len(messages), randomness.len())?;
+        Error::unless_within("the randomness", self.message_keys.columns(), randomness.len())
+    }
+
+    fn hide(&self, index: usize, message: &Slots<R>, randomness: &[Slots<R>]) -> Slots<R> {
+        self.message_keys.row(index).first(randomness.len()).dot(randomness) + message
     }
 }
 
 /// The key of the commitment (A·r, B·r + m): [`Abdlop`] with no short vector.
-#[derive(Debug)]
+///
+/// ```
+/// use pqtadl_commit::Bdlop;
+/// use pqtadl_ring::MlDsaRing;
+/// use pqtadl_sampling::{Stream, chi, uniform};
+///
+/// let key = Bdlop::<MlDsaRing>::new("example", 4, 4, 1);
+/// let mut rng = Stream::new(&[0; 32], b"");
+/// let (m, r) = ([uniform(&mut rng)], chi(key.randomness_len(1), &mut rng));
+/// let commitment = key.commit(&m, &r.to_slots())?;
+///
+/// // To check an opening, bound r and commit again.
+/// assert!(r.norm_squared() <= 9 * 256 && key.commit(&m, &r.to_slots())? == commitment);
+/// # Ok::<(), pqtadl_commit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
 pub struct Bdlop<R: Ring>(Abdlop<R>);
 
 impl<R: Ring> Bdlop<R> {
     /// The key of this label, for up to `max_messages` messages.
+    ///
+    /// # Panics
+    /// If there are no binding rows, or the hiding rank is 0.
     pub fn new(label: &str, binding_rows: usize, hiding_rank: usize, max_messages: usize) -> Self {
         Self(Abdlop::new(label, binding_rows, hiding_rank, 0, max_messages))
     }

@@ -21,12 +21,16 @@ use crate::{Error, PublicMatrix};
 /// assert_eq!(sum, key.commit(&(a + &b).to_slots())?);
 /// # Ok::<(), pqtadl_commit::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Ajtai<R: Ring>(PublicMatrix<R>);
 
 impl<R: Ring> Ajtai<R> {
     /// The key of this label and height, for vectors of up to `max_len` parts.
+    ///
+    /// # Panics
+    /// If there are no rows.
     pub fn new(label: &str, rows: usize, max_len: usize) -> Self {
+        assert!(rows > 0, "a commitment with no rows binds nothing");
         Self(PublicMatrix::expand(label, rows, max_len))
     }
 

@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use pqtadl_ring::{Poly, Ring, Short, Slots, Vector};
 use pqtadl_sampling::chi;
 use rand_core::CryptoRng;
+use zeroize::ZeroizeOnDrop;
 
 use crate::{Error, Parameters, PublicKey};
 
 /// Rows after A·r in every commitment: the owner's two, and B's.
-const VALUE_ROWS: usize = 3;
+pub(crate) const VALUE_ROWS: usize = 3;
 
 /// A commitment to any ring element v. Sums of commitments hold the sums of their values.
 ///
@@ -35,6 +36,8 @@ pub struct Opening<R: Ring> {
     /// r, and then f₁ and f₂ for each auditor.
     pub randomness: Vector<Short<R>>,
 }
+
+impl<R: Ring> ZeroizeOnDrop for Opening<R> {}
 
 /// Whose pair of rows to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -26,7 +26,6 @@ impl<R: Ring> Parameters<R> {
         commitment: &Commitment<R>,
         reader: Reader,
     ) -> Result<Poly<R>, Error> {
-        self.check_room()?;
         let (binding, rows) = (commitment.binding_rows(), commitment.reader_rows(reader)?);
         Error::unless_equal("the commitment's com₀", key.s[0].len(), binding.len())?;
         let [x1, x2] =
@@ -42,11 +41,8 @@ impl<R: Ring> Parameters<R> {
     }
 
     /// A fresh commitment's noise eᵀr has variance m·n·(10/16)². Twelve deviations must fit.
-    fn check_room(&self) -> Result<(), Error> {
-        let twelve_deviations_squared = (self.width() * R::DEGREE) as u128 * 225;
-        match twelve_deviations_squared <= 4 * Self::MAX_NOISE * Self::MAX_NOISE {
-            true => Ok(()),
-            false => Err(Error::NoRoomForNoise),
-        }
+    pub(crate) fn has_room_for_noise(width: usize) -> bool {
+        let twice_twelve_deviations_squared = width as u128 * R::DEGREE as u128 * 225;
+        twice_twelve_deviations_squared <= 4 * Self::MAX_NOISE * Self::MAX_NOISE
     }
 }

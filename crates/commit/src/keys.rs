@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use pqtadl_ring::{Matrix, Ring, Short, Slots, Vector};
 use pqtadl_sampling::chi;
 use rand_core::CryptoRng;
+use zeroize::ZeroizeOnDrop;
 
 use crate::{Error, Parameters, PublicMatrix};
 
 /// sk = (s₁, e₁, s₂, e₂) from χ, with κ, m, κ and m parts. Wiped on drop.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SecretKey<R: Ring> {
     parts: Vector<Short<R>>,
     /// s₁ and s₂, ready to multiply.
@@ -17,11 +18,23 @@ pub struct SecretKey<R: Ring> {
 }
 
 /// The two rows pk_j = Aᵀs_j + e_j, each of m parts.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct PublicKey<R: Ring>(PublicMatrix<R>);
 
 impl<R: Ring> Parameters<R> {
     /// The paper's KeyGen.
+    ///
+    /// ```
+    /// use pqtadl_commit::Parameters;
+    /// use pqtadl_ring::LedgerRing;
+    /// use pqtadl_sampling::Stream;
+    ///
+    /// let parameters = Parameters::<LedgerRing>::new("example", 16, 35);
+    /// let seed = [0; 32]; // Draw it from the system and keep it: it is the stored secret key.
+    /// let (_secret, public) = parameters.keygen(&mut Stream::new(&seed, b"my key"));
+    /// assert_eq!(parameters.decode_key(&public.to_bytes())?, public);
+    /// # Ok::<(), pqtadl_commit::Error>(())
+    /// ```
     pub fn keygen(&self, rng: &mut (impl CryptoRng + ?Sized)) -> (SecretKey<R>, PublicKey<R>) {
         let parts = chi(2 * (self.rank() + self.width()), rng);
         let halves = self.split_key(&parts);
@@ -56,6 +69,8 @@ impl<R: Ring> SecretKey<R> {
         &self.parts
     }
 }
+
+impl<R: Ring> ZeroizeOnDrop for SecretKey<R> {}
 
 impl<R: Ring> PublicKey<R> {
     /// pk₁ and pk₂ as rows.

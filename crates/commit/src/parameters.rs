@@ -4,7 +4,8 @@ use alloc::format;
 
 use pqtadl_ring::{Ring, Scalar};
 
-use crate::PublicMatrix;
+use crate::commitment::VALUE_ROWS;
+use crate::{Error, PublicMatrix};
 
 /// The uniform A (κ × m) and B (1 × m) that all keys and commitments share.
 ///
@@ -18,12 +19,12 @@ use crate::PublicMatrix;
 /// let mut rng = Stream::new(&[0; 32], b"an example: use real entropy");
 /// let parameters = Parameters::<LedgerRing>::new("example", 16, 35);
 /// let (secret, public) = parameters.keygen(&mut rng);
-/// let value = Poly::constant(Scalar::from(250i64));
+/// let value = Poly::constant(Scalar::from(250));
 /// let (commitment, _opening) = parameters.commit(&public, &[], &value, &mut rng)?;
 /// assert_eq!(parameters.extract(&secret, &commitment, Reader::Owner)?, value);
 /// # Ok::<(), pqtadl_commit::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Parameters<R: Ring> {
     a: PublicMatrix<R>,
     b: PublicMatrix<R>,
@@ -35,11 +36,26 @@ impl<R: Ring> Parameters<R> {
 
     /// The parameters with κ = `rank` and m = `width`. A is expanded from `"{label} A"`, and B
     /// from `"{label} B"`.
+    ///
+    /// # Panics
+    /// Where [`try_new`](Self::try_new) gives an error.
     pub fn new(label: &str, rank: usize, width: usize) -> Self {
-        Self {
+        Self::try_new(label, rank, width).unwrap_or_else(|reason| panic!("{reason}"))
+    }
+
+    /// [`new`](Self::new), for dimensions that are not known to be sound. It refuses those that
+    /// leave a hiding rank of 0, and those under which a fresh commitment might not extract.
+    pub fn try_new(label: &str, rank: usize, width: usize) -> Result<Self, Error> {
+        if rank == 0 || width <= rank.saturating_add(VALUE_ROWS) {
+            return Err(Error::NoHiding);
+        }
+        if !Self::has_room_for_noise(width) {
+            return Err(Error::NoRoomForNoise);
+        }
+        Ok(Self {
             a: PublicMatrix::expand(&format!("{label} A"), rank, width),
             b: PublicMatrix::expand(&format!("{label} B"), 1, width),
-        }
+        })
     }
 
     /// κ.

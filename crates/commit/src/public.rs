@@ -18,6 +18,7 @@ use pqtadl_sampling::{Stream, uniform};
 /// let large = PublicMatrix::<MlDsaRing>::expand("example A", 8, 7);
 /// assert_eq!(small.entry(1, 1), large.entry(1, 1));
 /// ```
+#[derive(Clone)]
 pub struct PublicMatrix<R: Ring> {
     rows: usize,
     columns: usize,
@@ -25,6 +26,7 @@ pub struct PublicMatrix<R: Ring> {
     entries: Entries<R>,
 }
 
+#[derive(Clone)]
 enum Entries<R: Ring> {
     Expanded(Box<[OnceBox<Slots<R>>]>),
     Given(Matrix<R>),
@@ -35,7 +37,8 @@ impl<R: Ring> PublicMatrix<R> {
     /// from the stream of its row and column under the digest. So it does not depend on the size.
     pub fn expand(label: &str, rows: usize, columns: usize) -> Self {
         let digest = blake3::derive_key("PQ-TaDL 1 public matrix", label.as_bytes());
-        let entries = (0..rows * columns).map(|_| OnceBox::new()).collect();
+        let len = rows.checked_mul(columns).expect("the matrix has too many entries");
+        let entries = (0..len).map(|_| OnceBox::new()).collect();
         Self { rows, columns, digest, entries: Entries::Expanded(entries) }
     }
 

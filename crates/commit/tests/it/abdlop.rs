@@ -1,5 +1,7 @@
 //! Ajtai, BDLOP and ABDLOP.
 
+use std::panic::catch_unwind;
+
 use pqtadl_commit::{Abdlop, Ajtai, Bdlop};
 use pqtadl_ring::{LedgerRing, MlDsaRing, MlKemRing, Ring, Slots, Vector};
 use pqtadl_sampling::chi;
@@ -85,6 +87,43 @@ fn wrong_shapes_are_errors() {
     assert_eq!(misfit(commit(5, 4, 9)), (3, 4));
     assert_eq!(misfit(commit(5, 3, 8)), (9, 8));
     assert_eq!(misfit(commit(5, 3, 10)), (9, 10));
-    assert!(commit(6, 3, 9).is_err());
+    // A short r leaves columns over, which a long w may not take.
+    assert_eq!([commit(6, 3, 9), commit(6, 1, 7)].map(misfit), [(5, 6); 2]);
+    assert_eq!(misfit(key.commit_message(usize::MAX, &Slots::zero(), &[])), (3, usize::MAX));
     assert_eq!(misfit(key.commit_message(1, &Slots::zero(), &Vector::zero(7))), (8, 7));
+}
+
+/// With no r, A·w is no hiding commitment to w.
+#[test]
+fn the_randomness_is_checked_even_with_no_messages() {
+    let (key, bdlop) = (Abdlop::<MlKemRing>::new("test", 2, 4, 5, 3), Bdlop::new("test", 2, 4, 3));
+    for (len, nearest) in [(0, 6), (5, 6), (6, 6), (9, 9), (10, 9)] {
+        let (w, r) = (Vector::zero(1), Vector::zero(len));
+        for result in [key.commit(&w, [], &r), bdlop.commit(&[], &r)] {
+            if len == nearest {
+                assert!(result.unwrap().messages.is_empty());
+            } else {
+                assert_eq!(misfit(result), (nearest, len));
+            }
+        }
+    }
+}
+
+#[test]
+fn keys_that_would_not_bind_hide_or_fit_are_refused() {
+    let refusals: [(fn(), &str); 7] = [
+        (|| drop(Ajtai::<MlKemRing>::new("test", 0, 4)), "binds nothing"),
+        (|| drop(Bdlop::<MlKemRing>::new("test", 0, 4, 1)), "binds nothing"),
+        (|| drop(Bdlop::<MlKemRing>::new("test", 2, 0, 1)), "hides nothing"),
+        (|| drop(Abdlop::<MlKemRing>::new("test", 2, 0, 5, 1)), "hides nothing"),
+        (|| drop(Abdlop::<MlKemRing>::new("test", 2, 4, usize::MAX, 1)), "too wide"),
+        (|| drop(Bdlop::<MlKemRing>::new("test", 2, usize::MAX, 1)), "too many entries"),
+        (|| drop(Ajtai::<MlKemRing>::new("test", 2, usize::MAX / 2 + 2)), "too many entries"),
+    ];
+    for (construct, reason) in refusals {
+        let panic = catch_unwind(construct).unwrap_err();
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        let message = formatted.or(panic.downcast_ref().copied()).unwrap();
+        assert!(message.contains(reason), "{message}");
+    }
 }

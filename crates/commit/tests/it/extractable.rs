@@ -239,10 +239,38 @@ fn wrong_shapes_are_errors() {
 }
 
 #[test]
-fn a_modulus_with_no_room_for_noise_is_an_error() {
-    let Account { parameters, secrets, .. } = Account::<MlKemRing>::new(2, 7, 0);
-    let refusal = parameters.extract(&secrets[0], &parameters.zero(0), Reader::Owner);
-    assert_eq!(refusal, Err(Error::NoRoomForNoise));
+fn parameters_that_would_not_hide_or_extract_are_refused() {
+    let refusal = |rank, width| Parameters::<MlDsaRing>::try_new("test", rank, width).err();
+    for (rank, width) in [(0, 9), (4, 7), (4, 2), (4, 0), (usize::MAX, usize::MAX)] {
+        assert_eq!(refusal(rank, width), Some(Error::NoHiding), "{rank} × {width}");
+    }
+    // Twelve deviations are 120·√m, and the largest noise is 1,023.
+    assert_eq!([refusal(4, 8), refusal(4, 72)], [None; 2]);
+    assert_eq!([refusal(4, 73), refusal(4, usize::MAX)], [Some(Error::NoRoomForNoise); 2]);
+    assert_eq!(Parameters::<MlKemRing>::try_new("test", 1, 5).err(), Some(Error::NoRoomForNoise));
+}
+
+#[test]
+#[should_panic(expected = "nothing is hidden")]
+fn new_panics_with_the_reason() {
+    Parameters::<LedgerRing>::new("test", 16, 19);
+}
+
+#[test]
+fn copies_of_keys_serve_as_the_keys_do() {
+    let mut account = Account::<MlDsaRing>::new(2, 7, 1);
+    let value: Poly<_> = uniform(&mut account.rng);
+    let (commitment, opening) = account.commit(&value);
+    let Account { parameters, secrets, keys, rng } = account;
+    let copy = Account {
+        parameters: parameters.clone(),
+        secrets: secrets.clone(),
+        keys: keys.clone(),
+        rng,
+    };
+    drop((parameters, secrets, keys));
+    assert_eq!(copy.read(&commitment), [value.clone(), value]);
+    assert_eq!(copy.open(&opening), Ok(commitment));
 }
 
 #[test]

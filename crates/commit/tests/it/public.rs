@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use pqtadl_commit::{Abdlop, Line, Parameters, PublicMatrix};
-use pqtadl_ring::{LedgerRing, MlKemRing, Ring, Slots};
+use pqtadl_ring::{LedgerRing, MlDsaRing, MlKemRing, Ring, Slots};
 use pqtadl_sampling::{Stream, uniform};
 
 use crate::corner;
@@ -23,12 +23,12 @@ fn an_entry_is_expanded_from_its_label_and_place_alone() {
 fn no_two_labels_or_places_share_an_entry() {
     let labelled =
         ["", "a", "A", "a ", "a\0", "a A A"].map(|label| PublicMatrix::expand(label, 12, 12));
-    let (parameters, key) = (Parameters::<MlKemRing>::new("a", 3, 9), Abdlop::new("b", 2, 2, 2, 2));
+    let (parameters, key) = (Parameters::<MlDsaRing>::new("a", 3, 9), Abdlop::new("b", 2, 2, 2, 2));
     let derived = [parameters.a(), parameters.b(), key.binding_matrix(), key.message_matrix()];
     let (mut digests, mut entries) = (BTreeSet::new(), BTreeSet::new());
     for matrix in labelled.iter().chain(derived) {
         assert!(digests.insert(matrix.digest()));
-        for entry in matrix.to_bytes().chunks(MlKemRing::BYTES) {
+        for entry in matrix.to_bytes().chunks(MlDsaRing::BYTES) {
             assert!(entries.insert(entry.to_vec()), "{matrix:?} repeats an entry");
         }
     }
