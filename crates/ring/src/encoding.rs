@@ -2,7 +2,6 @@
 //! first. The degree is a multiple of 8, so there is no padding.
 
 use alloc::vec::Vec;
-use core::array;
 
 use crate::block::{Block, LANES};
 use crate::element::{Element, Form};
@@ -54,6 +53,7 @@ impl<R: Ring, F: Form> Element<R, F> {
     /// [`Ring::BITS`] bits. For ML-KEM's ring that is ByteEncode₁₂ of FIPS 203.
     pub fn encode(&self, out: &mut Vec<u8>) {
         out.reserve(R::BYTES);
+        let mut bytes = [[0; 8]; WORDS];
         for pair in self.blocks.as_chunks::<2>().0 {
             let mut words = [0u64; WORDS];
             for_each_field!(index => {
@@ -65,9 +65,10 @@ impl<R: Ring, F: Form> Element<R, F> {
                 words[word + 1] |= rest as u64;
                 words[word + 2] |= (rest >> 64) as u64;
             });
-            let bytes: [[u8; 8]; WORDS] = array::from_fn(|i| words[i].to_le_bytes());
+            (0..WORDS).for_each(|i| bytes[i] = words[i].to_le_bytes());
             out.extend_from_slice(&bytes.as_flattened()[..2 * R::BITS]);
         }
+        secret::wipe(&mut bytes, [0; 8]);
     }
 
     /// The element that these bytes encode. Each element has one encoding.

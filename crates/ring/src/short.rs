@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec;
 use core::fmt;
 use core::marker::PhantomData;
-use core::ops::{Add, AddAssign, Sub, SubAssign};
+use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
 use subtle::{Choice, ConstantTimeEq};
 use zeroize::{Zeroize, ZeroizeOnDrop};
@@ -81,6 +81,11 @@ impl<R: Ring> Short<R> {
     /// This polynomial mod q, in slot form.
     pub fn to_slots(&self) -> Slots<R> {
         self.to_poly().into_slots()
+    }
+
+    /// The image under X → X⁻¹. See [`Poly::conjugate`].
+    pub fn conjugate(&self) -> Self {
+        Self::from_fn(|i| if i == 0 { self.0[0] } else { self.0[R::DEGREE - i].wrapping_neg() })
     }
 
     /// ‖self‖², or `u128::MAX` if a coefficient lies outside [−2^55, 2^55).
@@ -176,6 +181,22 @@ impl<R: Ring> SubAssign<&Self> for Short<R> {
 
 operator!([R: Ring] Short<R>, Add::add(&Short<R>) by add_assign);
 operator!([R: Ring] Short<R>, Sub::sub(&Short<R>) by sub_assign);
+
+impl<R: Ring> Neg for &Short<R> {
+    type Output = Short<R>;
+
+    fn neg(self) -> Short<R> {
+        Short::zero() - self
+    }
+}
+
+impl<R: Ring> Neg for Short<R> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        -&self
+    }
+}
 
 impl<R> ConstantTimeEq for Short<R> {
     fn ct_eq(&self, other: &Self) -> Choice {

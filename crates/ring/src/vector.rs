@@ -1,7 +1,9 @@
 //! Vectors of ring elements.
 
 use alloc::vec::Vec;
-use core::ops::{Add, AddAssign, Deref, DerefMut, Sub, SubAssign};
+use core::ops::{Add, AddAssign, Deref, DerefMut, Neg, Sub, SubAssign};
+
+use zeroize::{Zeroize, ZeroizeOnDrop};
 
 use crate::element::{Element, Form, operator};
 use crate::{DecodeError, Ring, Short, Slots};
@@ -76,6 +78,31 @@ impl<T: for<'a> SubAssign<&'a T>> SubAssign<&Self> for Vector<T> {
 
 operator!([T: Clone + for<'a> AddAssign<&'a T>] Vector<T>, Add::add(&Vector<T>) by add_assign);
 operator!([T: Clone + for<'a> SubAssign<&'a T>] Vector<T>, Sub::sub(&Vector<T>) by sub_assign);
+
+impl<T: Neg<Output = T>> Neg for Vector<T> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self.into_iter().map(T::neg).collect()
+    }
+}
+
+impl<T: Clone + Neg<Output = T>> Neg for &Vector<T> {
+    type Output = Vector<T>;
+
+    fn neg(self) -> Vector<T> {
+        -self.clone()
+    }
+}
+
+/// Makes each part zero, and keeps the length.
+impl<T: Zeroize> Zeroize for Vector<T> {
+    fn zeroize(&mut self) {
+        self.iter_mut().for_each(T::zeroize);
+    }
+}
+
+impl<T: ZeroizeOnDrop> ZeroizeOnDrop for Vector<T> {}
 
 impl<T> Deref for Vector<T> {
     type Target = [T];

@@ -14,7 +14,7 @@ pub(super) fn holds(unit: Unit) -> bool {
     let step = c * c + c * c;
     let mut coefficient = -step * Scalar::from(R::DEGREE as i64 / 2);
     let answer = Poly::from_fn(|_| {
-        coefficient = coefficient + step;
+        coefficient += step;
         coefficient
     });
 

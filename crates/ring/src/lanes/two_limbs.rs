@@ -14,8 +14,9 @@ use crate::block::{LANES, LIMB_BITS, LIMB_MASK, WideBlock, limbs};
 use crate::number::{negated_inverse, pow_vartime};
 use crate::tables::Multiplier;
 
-/// The value `low + 2^52·high`. The limbs are signed, and carried only before they are multiplied:
-/// a butterfly adds less than 2^56 to one, so twelve layers stay below 2^63.
+/// The value `low + 2^52·high`. The limbs are signed, and carried only before they are multiplied
+/// or made canonical. A forward butterfly adds less than 2^56 to one, so twelve layers stay below
+/// 2^63. An inverse butterfly doubles one, so that transform carries after nine layers.
 #[derive(Clone, Copy)]
 pub struct TwoLimbs<S, R> {
     low: S,

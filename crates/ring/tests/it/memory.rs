@@ -1,7 +1,7 @@
 //! What values take on the heap, and what they leave there.
 //!
 //! Linux lets a process read its own memory as a file, so freed memory can be searched in safe
-//! Rust. Registers and the stack are not searched.
+//! Rust. Registers are not searched, and the stack only after encoding.
 
 use std::fs::{self, File};
 use std::hint::black_box;
@@ -83,4 +83,49 @@ fn zeroize_leaves_a_usable_zero() {
     poly.zeroize();
     short.zeroize();
     assert_eq!((poly, short), (Poly::zero(), Short::zero()));
+
+    let mut vector = Vector::from(vec![filled::<LedgerRing>(5); 3]);
+    vector.zeroize();
+    assert_eq!(vector, Vector::zero(3));
+}
+
+/// A dropped element's buffer may serve the next one, which takes it to be zero.
+#[test]
+fn a_new_element_holds_nothing_of_a_dropped_one() {
+    drop(vec![Poly::<LedgerRing>::from_fn(|_| -Scalar::ONE); 8]);
+    let fresh = Vector::<Slots<LedgerRing>>::zero(8);
+    assert!(fresh.iter().flat_map(Slots::values).all(|value| value.value() == 0));
+}
+
+/// Whether 16 words of this byte lie in a row in the stack that `work` used.
+fn is_left_on_the_stack(byte: u8, work: &dyn Fn()) -> bool {
+    const DEPTH: usize = 1 << 14;
+
+    /// Works below some padding, which later calls may overwrite, and gives the padding's address.
+    #[inline(never)]
+    fn deeper(work: &dyn Fn()) -> usize {
+        let padding = [0u8; DEPTH];
+        let address = black_box(&padding).as_ptr().addr();
+        black_box(work)();
+        black_box(&padding);
+        address
+    }
+
+    let (memory, mut stack) = (File::open("/proc/self/mem").unwrap(), vec![0; DEPTH]);
+    memory.read_exact_at(&mut stack, (deeper(work) - DEPTH) as u64).unwrap();
+    stack.windows(128).any(|run| run.iter().all(|&found| found == byte))
+}
+
+#[test]
+fn encoding_leaves_no_run_of_its_bytes_on_the_stack() {
+    assert!(is_left_on_the_stack(0x77, &|| _ = black_box(&[black_box(0x77u8); 200])));
+
+    // Fields of 100 bits with every digit a 6 pack to equal bytes.
+    let poly = Poly::<LedgerRing>::from_fn(|_| Scalar::new((1 << 100) / 15 * 6).unwrap());
+    let encode = || {
+        let mut bytes = vec![];
+        poly.encode(&mut bytes);
+        assert!(bytes.iter().all(|&byte| byte == 0x66));
+    };
+    assert!(!is_left_on_the_stack(0x66, &encode));
 }

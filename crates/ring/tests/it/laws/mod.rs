@@ -32,6 +32,8 @@ macro_rules! laws {
                 arithmetic::selection_and_equality_reach_every_value,
                 short::any_word_lifts_and_returns,
                 short::norms_are_exact_or_saturate,
+                short::inner_products_are_exact_within_56_bits,
+                short::negation_and_conjugation_agree_with_those_mod_q,
                 short::monomial_products_are_exact_up_to_their_bound,
                 bytes::elements_have_one_encoding,
                 bytes::a_value_of_q_or_more_is_refused_anywhere,

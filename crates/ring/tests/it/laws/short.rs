@@ -56,6 +56,31 @@ pub(super) fn norms_are_exact_or_saturate<R: Ring>() {
     assert_eq!(parts.norm_squared(), u128::MAX);
 }
 
+/// Each factor is split at bit 28, and 256 products are summed in a word. So these are the edges
+/// of 56 bits and of both halves, in every place at once.
+pub(super) fn inner_products_are_exact_within_56_bits<R: Ring>() {
+    let (top, half) = (1i64 << 55, 1 << 27);
+    let edges = [1, half, half + 1, 2 * half, top - half, top - half + 1, top];
+    let equal = edges.into_iter().flat_map(|c| [c - 1, -c]).map(|c| Short::<R>::from_fn(|_| c));
+    let mixed = [10, 11].map(|seed| random(seed, R::DEGREE, 1 << 56));
+    let mixed = mixed.map(|raised| Short::from_fn(|i| raised[i] as i64 - top));
+    let shorts: Vec<_> = equal.chain(mixed).collect();
+    for (a, b) in shorts.iter().flat_map(|a| shorts.iter().map(move |b| (a, b))) {
+        let terms = a.coefficients().iter().zip(b.coefficients());
+        let expected: i128 = terms.map(|(&a, &b)| i128::from(a) * i128::from(b)).sum();
+        on_every_backend(&|backend| assert_eq!(a.inner_product(b), expected, "on {backend}"));
+    }
+}
+
+pub(super) fn negation_and_conjugation_agree_with_those_mod_q<R: Ring>() {
+    let raised = random(12, R::DEGREE, 1 << 62);
+    let short = Short::<R>::from_fn(|i| raised[i] as i64 - (1 << 61));
+    assert_eq!(short.conjugate().to_poly(), short.to_poly().conjugate());
+    assert_eq!((-&short).to_poly(), -short.to_poly());
+    let vector = Vector::from(vec![short.conjugate(), short]);
+    assert_eq!(*(-&vector + &vector), [Short::zero(), Short::zero()]);
+}
+
 fn times_monomials(w: &[i64], exponents: &[usize]) -> Vec<i64> {
     let (n, mut product) = (w.len(), vec![0; w.len()]);
     for &exponent in exponents {
