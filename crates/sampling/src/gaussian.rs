@@ -12,7 +12,7 @@
 //!
 //! | source | contributes |
 //! |---|---|
-//! | the mass beyond 10σ | 2^−75.8; 2^−75.2 at worst, for small σ |
+//! | the mass beyond 10σ | 2^−75.8; 2^−74.4 at worst, for σ = 2 |
 //! | exp, off by 2^−39.5 of itself, and its 52-bit coin, by 2^−45 | (2·2^−39.4)² = 2^−76.8 |
 //! | the table, off by 2^−63 in its head and 2^−79 in its tail | below 2^−90 |
 
@@ -187,7 +187,9 @@ mod tests {
                 (weights.get(&x).unwrap_or(&0.0) / total - exact).powi(2) / exact
             };
             let divergence: f64 = (-14 * sigma..=14 * sigma).map(term).sum();
-            assert!(divergence.log2() < -74.0, "2^{} at σ = {sigma}", divergence.log2());
+            // The least is the mass beyond 10σ, so a sum that came out lower would be wrong.
+            let stated = if sigma == 2 { -74.5..-74.4 } else { -75.9..-74.5 };
+            assert!(stated.contains(&divergence.log2()), "2^{} at σ = {sigma}", divergence.log2());
         }
     }
 

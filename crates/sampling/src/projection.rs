@@ -64,7 +64,7 @@ impl Projection {
 
     /// A matrix with this many columns.
     pub fn sample(columns: usize, rng: &mut (impl Rng + ?Sized)) -> Self {
-        let mut bytes = vec![[0; 2]; columns * (Self::ROWS / STRIP_ROWS)];
+        let mut bytes = vec![[0; 2]; columns.saturating_mul(Self::ROWS / STRIP_ROWS)];
         rng.fill_bytes(bytes.as_flattened_mut());
         Self { columns, bytes }
     }

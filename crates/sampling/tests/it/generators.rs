@@ -112,6 +112,16 @@ fn the_stream_is_keyed_blake3_however_it_is_read() {
 }
 
 #[test]
+fn a_fork_is_keyed_by_bytes_that_its_parent_never_gives() {
+    let (mut parent, mut twin, mut key) = (seeded("fork"), seeded("fork"), [0; 32]);
+    for _ in 0..2 {
+        twin.fill_bytes(&mut key);
+        assert_eq!(parent.fork().next_u64(), Stream::from_seed(key).next_u64());
+    }
+    assert_eq!(parent.next_u64(), twin.next_u64());
+}
+
+#[test]
 fn debug_prints_the_same_whatever_the_secret() {
     let printed = |seed: u8| {
         let challenge = ChallengeSpace::<Tiny>::new(3).unwrap().expand(&[seed; 32]);
