@@ -16,6 +16,7 @@ pub trait Spare: Copy + Default {
 
     /// Takes a buffer that holds only zeros.
     #[inline]
+    #[allow(clippy::boxed_local)] // Where it is kept, it is kept as the box.
     fn give_back(_wiped: Box<[Self]>) {}
 }
 
