@@ -9,6 +9,7 @@ mod location;
 mod paying;
 pub mod payment_file;
 mod reading;
+pub mod remote;
 pub mod trial;
 
 pub use client::{Client, Progress};

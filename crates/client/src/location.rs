@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use pqtadl_store::Store;
 
+use crate::remote::Remote;
 use crate::{Connection, Error};
 
 /// Where a ledger is.
@@ -41,7 +42,9 @@ impl Location {
     pub(crate) fn connect(&self) -> Result<Box<dyn Connection>, Error> {
         match self {
             Self::Folder(folder) => Ok(Box::new(Store::open(folder)?)),
-            Self::Url(_) => Err(Error::NeedsFolder),
+            Self::Url(url) => {
+                Ok(Box::new(Remote::connect(url).map_err(pqtadl_store::Error::from)?))
+            }
         }
     }
 

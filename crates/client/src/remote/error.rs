@@ -1,0 +1,87 @@
+//! Why a node gave no answer, or refused.
+
+use pqtadl_ledger::EntryId;
+
+/// Why a request to a node failed. None of these shows the token.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The URL is not of the form `http[s]://HOST[:PORT][/PATH]`.
+    #[error("the ledger's URL is malformed; write http://127.0.0.1:PORT or https://HOST:PORT")]
+    MalformedUrl,
+    /// The URL would send the token over a network in the clear.
+    #[error("{host} is not a loopback address, so plain http would expose the token; use https")]
+    PlainOffLoopback {
+        /// The URL's host.
+        host: String,
+    },
+    /// There is no token, or it is not one word of ASCII.
+    #[error("a node needs a token; set PQTADL_TOKEN to the content of its token file")]
+    NoToken,
+    /// `PQTADL_TIMEOUT` is not a number.
+    #[error("PQTADL_TIMEOUT is not a number of seconds; correct it or unset it")]
+    MalformedTimeout,
+    /// There is no certificate authority to check an https node by.
+    #[error(
+        "there is no certificate authority to trust ({0}); name a PEM file of them in PQTADL_CA_FILE"
+    )]
+    NoAuthorities(String),
+    /// The node could not be reached, or the connection broke.
+    #[error("cannot reach the node at {url} ({reason}); check that it is running, and the URL")]
+    Unreachable {
+        /// The node.
+        url: String,
+        /// What went wrong.
+        reason: String,
+    },
+    /// The TLS handshake failed, so nothing was sent.
+    #[error(
+        "cannot trust the connection to {url} ({reason}); check the URL, the node's certificate and PQTADL_CA_FILE"
+    )]
+    Untrusted {
+        /// The node.
+        url: String,
+        /// What went wrong.
+        reason: String,
+    },
+    /// The node does not know the token.
+    #[error("the node at {url} does not accept the token; set PQTADL_TOKEN to one of its own")]
+    Unauthorized {
+        /// The node.
+        url: String,
+    },
+    /// The node is busy, has no quorum or has failed, and stayed so for as long as it was tried.
+    #[error("the node at {url} says that {reason}; try again later")]
+    Unavailable {
+        /// The node.
+        url: String,
+        /// What it said.
+        reason: String,
+    },
+    /// The reply is not one that a node gives.
+    #[error("the reply from {url} is not a PQ-TaDL node's; check the URL")]
+    Garbled {
+        /// Where it came from.
+        url: String,
+    },
+    /// The entry does not fit the node's state: another got there first, or it has expired.
+    #[error("{0}")]
+    Stale(String),
+    /// The node refuses the request, and would again.
+    #[error("{0}")]
+    Refused(String),
+    /// The entry may have reached the nodes, but was not seen to be final. It may yet land.
+    #[error("entry {id:.16} is not known to be final, and may still land: {cause}")]
+    Undecided {
+        /// The entry.
+        id: EntryId,
+        /// Why the last attempt gave no verdict.
+        cause: Box<Error>,
+    },
+}
+
+impl From<Error> for pqtadl_store::Error {
+    fn from(error: Error) -> Self {
+        Self::Source(Box::new(error))
+    }
+}

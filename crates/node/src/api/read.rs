@@ -1,0 +1,114 @@
+//! The routes that only read.
+
+use std::sync::Arc;
+
+use axum::{
+    Json,
+    body::Body,
+    extract::{Path, State, rejection::PathRejection},
+    http::header::CONTENT_TYPE,
+    response::{IntoResponse, Response},
+};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use bytes::Bytes;
+use commonware_runtime::Metrics;
+use pqtadl_store::{Key, Source};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tokio::sync::OwnedSemaphorePermit;
+
+use super::{
+    Node, Shared,
+    body::{declared_length, receive},
+    problem::Problem,
+};
+
+const MAX_QUERY_BYTES: usize = 64 << 10;
+const MAX_KEYS: usize = 128;
+
+pub(super) async fn status(State(node): Shared) -> Result<Json<Value>, Problem> {
+    node.replica.settle().await;
+    let progress = node.replica.progress();
+    let head = node.read(|store| Ok(store.snapshot()?.head())).await?;
+    Ok(Json(json!({
+        "ledger": head.ledger,
+        "height": head.height,
+        "state": head.state,
+        "blocks_applied": progress.applied.get(),
+        "blocks_final": progress.finalized.get(),
+        "waiting": progress.waiting,
+        "nodes_reachable": node.gossip.reachable(),
+        "quorum": node.gossip.quorum(),
+    })))
+}
+
+pub(super) async fn records(State(node): Shared, body: Body) -> Result<Response, Problem> {
+    #[derive(Deserialize)]
+    struct Query {
+        height: u64,
+        keys: Vec<String>,
+    }
+    let length = declared_length(&body, MAX_QUERY_BYTES)?;
+    let Query { height, keys } =
+        serde_json::from_slice(&receive(body, length).await?).map_err(Problem::malformed)?;
+    if keys.len() > MAX_KEYS {
+        return Err(Problem::too_large(format!("a query has at most {MAX_KEYS} keys")));
+    }
+    let keys: Result<Vec<Key>, _> = keys.iter().map(|key| key.parse()).collect();
+    let keys = keys.map_err(Problem::malformed)?;
+    let reply = node.read(move |store| {
+        // Base64 needs no escaping, so the JSON is written as it stands.
+        let mut json = String::from(r#"{"records":["#);
+        for (index, record) in store.read(height, &keys)?.into_iter().enumerate() {
+            json += if index == 0 { "" } else { "," };
+            match record {
+                Some(bytes) => json.extend(["\"", &BASE64_STANDARD.encode(bytes), "\""]),
+                None => json += "null",
+            }
+        }
+        Ok((json + "]}").into_bytes())
+    });
+    bulky(&node, "application/json", reply.await?)
+}
+
+pub(super) async fn entry(
+    State(node): Shared,
+    height: Result<Path<u64>, PathRejection>,
+) -> Result<Response, Problem> {
+    let Path(height) = height.map_err(|_| Problem::malformed("a height is a whole number"))?;
+    let bytes = node.read(move |store| store.entry(store.snapshot()?.summary(height)?.height));
+    bulky(&node, "application/octet-stream", bytes.await?)
+}
+
+pub(super) async fn ids(
+    State(node): Shared,
+    prefix: Result<Path<String>, PathRejection>,
+) -> Result<Json<Value>, Problem> {
+    let is_id = |text: &String| text.len() <= 64 && text.bytes().all(|it| it.is_ascii_hexdigit());
+    let prefix = prefix.ok().map(|Path(text)| text.to_ascii_lowercase()).filter(is_id);
+    let prefix = prefix.ok_or_else(|| Problem::malformed("an id is 64 hexadecimal digits"))?;
+    Ok(Json(json!({ "ids": node.read(move |store| store.find(&prefix)).await? })))
+}
+
+pub(super) async fn metrics(State(node): Shared) -> Response {
+    let kind = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+    ([(CONTENT_TYPE, kind)], node.registry.encode()).into_response()
+}
+
+/// A reply that counts against the bytes in transit until its client has taken it.
+fn bulky(node: &Node, kind: &'static str, bytes: Vec<u8>) -> Result<Response, Problem> {
+    struct Counted {
+        bytes: Vec<u8>,
+        _room: OwnedSemaphorePermit,
+    }
+
+    impl AsRef<[u8]> for Counted {
+        fn as_ref(&self) -> &[u8] {
+            &self.bytes
+        }
+    }
+
+    let room = Arc::clone(&node.downloads).try_acquire_many_owned(bytes.len() as u32);
+    let _room = room.map_err(|_| Problem::busy("too many replies are being sent"))?;
+    Ok(([(CONTENT_TYPE, kind)], Bytes::from_owner(Counted { bytes, _room })).into_response())
+}

@@ -1,0 +1,210 @@
+//! A leader that forges its blocks, among three honest nodes. This is compiled only for tests.
+
+use std::{
+    collections::{BTreeMap, BTreeSet, VecDeque},
+    sync::{Arc, Mutex},
+    thread,
+    time::Duration,
+};
+
+use bytes::Bytes;
+use commonware_actor::Feedback;
+use commonware_consensus::{
+    Application, Reporter,
+    marshal::ancestry::Ancestry,
+    simplex::types::{Activity, Attributable},
+};
+use commonware_cryptography::{Digested, Digestible, blake3::Digest};
+use commonware_runtime::{
+    Runner,
+    tokio::{self as runtime, Context},
+};
+use commonware_utils::Participant;
+use pqtadl_store::{Source, Store};
+use tokio::{
+    sync::{oneshot, watch},
+    time::{sleep, timeout},
+};
+
+use super::{Block, Gossip, Honest, start};
+use crate::{
+    banks::{Banks, FUNDS},
+    folder::Folder,
+    identity::Committee,
+    metrics::Metrics,
+    ports::free_ports,
+    replica::{Admission, Replica, open_ledger},
+    settings::Settings,
+    testnet,
+};
+
+/// Long enough that a view ends only by a verdict, however loaded the machine is.
+const LEADER_TIMEOUT: Duration = Duration::from_secs(60);
+
+type Forgery = Box<dyn FnOnce(&mut Vec<Bytes>) + Send>;
+
+/// Behaves as an honest node does, but alters its next proposals.
+#[derive(Clone)]
+struct Forger {
+    honest: Honest,
+    forgeries: Arc<Mutex<VecDeque<Forgery>>>,
+    witness: Witness,
+}
+
+impl Application<Context> for Forger {
+    type SigningScheme = Committee;
+    type Context = <Honest as Application<Context>>::Context;
+    type Block = Block;
+    type Input = ();
+
+    async fn propose(
+        &mut self,
+        context: (Context, Self::Context),
+        ancestry: impl Ancestry<Block>,
+        (): (),
+    ) -> Option<Digested<Block>> {
+        let mut block = self.honest.propose(context, ancestry, ()).await?.inner().clone();
+        if let Some(forge) = self.forgeries.lock().unwrap().pop_front() {
+            forge(&mut block.entries);
+            self.witness.0.lock().unwrap().forged.push(block.digest());
+        }
+        Some(block.seal())
+    }
+
+    async fn verify(
+        &mut self,
+        context: (Context, Self::Context),
+        blocks: impl Ancestry<Block>,
+    ) -> bool {
+        self.honest.verify(context, blocks).await
+    }
+}
+
+#[derive(Default)]
+struct Testimony {
+    forged: Vec<Digest>,
+    voters: BTreeMap<Digest, BTreeSet<Participant>>,
+}
+
+/// Notes every vote for a block that any node casts or sees.
+#[derive(Clone, Default)]
+struct Witness(Arc<Mutex<Testimony>>);
+
+impl Reporter for Witness {
+    type Activity = Activity<Committee, Digest>;
+
+    fn report(&mut self, activity: Self::Activity) -> Feedback {
+        if let Activity::Notarize(vote) = activity {
+            let voters = &mut self.0.lock().unwrap().voters;
+            voters.entry(vote.proposal.payload).or_default().insert(vote.signer());
+        }
+        Feedback::Ok
+    }
+}
+
+/// Runs a node on threads of its own until `stop` changes or is dropped.
+async fn launch(
+    folder: Folder,
+    forgeries: VecDeque<Forgery>,
+    witness: Witness,
+    mut stop: watch::Receiver<()>,
+) -> (Arc<Store>, Replica, Gossip, thread::JoinHandle<()>) {
+    let mut network = folder.network(&Settings::load(&folder.settings()).unwrap()).unwrap();
+    network.leader_timeout = LEADER_TIMEOUT;
+    let store = Arc::new(open_ledger(&folder, &network).unwrap());
+    let (started, handles) = oneshot::channel();
+    let node = async move |context: Context| {
+        let replica =
+            Replica::new(store.clone(), network.id, 8, Metrics::register(&context)).unwrap();
+        let honest = Honest { replica: replica.clone(), grace: LEADER_TIMEOUT };
+        let forgeries = Arc::new(Mutex::new(forgeries));
+        let conduct = Forger { honest, forgeries, witness: witness.clone() };
+        let (gossip, failure) =
+            start(&context, network, replica.clone(), conduct, witness).await.unwrap();
+        assert!(started.send((store, replica, gossip)).is_ok());
+        tokio::select! {
+            error = failure => panic!("{error}"),
+            _ = stop.changed() => {}
+        }
+    };
+    let config = runtime::Config::new().with_storage_directory(folder.consensus());
+    let thread = thread::spawn(move || runtime::Runner::new(config).start(node));
+    let (store, replica, gossip) = handles.await.unwrap();
+    (store, replica, gossip, thread)
+}
+
+async fn wait_for(reached: impl Fn() -> bool) {
+    let poll = async {
+        while !reached() {
+            sleep(Duration::from_millis(20)).await;
+        }
+    };
+    timeout(3 * LEADER_TIMEOUT, poll).await.expect("the network stalled");
+}
+
+#[tokio::test]
+async fn a_false_proof_or_a_double_spend_gets_no_honest_vote() {
+    let dir = tempfile::tempdir().unwrap();
+    let origin = dir.path().join("origin");
+    let banks = Banks::found(&origin, 4);
+    testnet::create(dir.path(), &origin, 4, free_ports()).unwrap();
+    let origin = Store::open(&origin).unwrap();
+    let [spend, again] =
+        [(); 2].map(|()| Bytes::from(banks.payment(&origin, 0, 1).as_bytes().to_vec()));
+    let both = vec![spend, again.clone()];
+    let mut forgeries: VecDeque<Forgery> = VecDeque::from([
+        // A false proof, under the id of a payment that the others have verified.
+        Box::new(|entries: &mut Vec<Bytes>| {
+            let mut bytes = entries[0].to_vec();
+            bytes[entries[0].len() - 1000] ^= 1;
+            entries[0] = bytes.into();
+        }) as Forgery,
+        // Two spends of one column. Each holds alone, so an honest leader then takes the first.
+        Box::new(|entries| *entries = both),
+        // The second, once the first is final.
+        Box::new(|entries| entries.push(again)),
+    ]);
+    let count = forgeries.len();
+
+    let (witness, (stop, stopped)) = (Witness::default(), watch::channel(()));
+    let mut nodes = Vec::new();
+    for node in 0..4 {
+        let folder = Folder(dir.path().join(format!("node{node}")));
+        nodes.push(
+            launch(folder, std::mem::take(&mut forgeries), witness.clone(), stopped.clone()).await,
+        );
+    }
+    wait_for(|| nodes.iter().all(|(_, _, gossip, _)| gossip.reachable() == 4)).await;
+
+    // Honest payments between the other two banks bring the forger's turn round, and still land.
+    let (store, replica, gossip, _) = &nodes[1];
+    let mut payments = 0;
+    while witness.0.lock().unwrap().forged.len() < count {
+        assert!(payments < 4 * count as u64, "the forger never led");
+        let Ok(Admission::Waiting { fate, new }) =
+            replica.admit(banks.payment(&**store, 2, 3)).await
+        else {
+            panic!("an honest payment was refused");
+        };
+        gossip.spread(replica.progress().applied, new.unwrap());
+        wait_for(|| matches!(*fate.borrow(), Some(Ok(_)))).await;
+        payments += 1;
+    }
+    let height = origin.height().unwrap() + payments + 1;
+    wait_for(|| nodes.iter().all(|(store, ..)| store.height().unwrap() == height)).await;
+
+    let agreed = store.snapshot().unwrap().head();
+    drop(stop);
+    for (node, (store, replica, _, thread)) in nodes.into_iter().enumerate() {
+        thread.join().unwrap();
+        assert_eq!(
+            replica.metrics().blocks_refused.get(),
+            if node == 0 { 0 } else { count as u64 }
+        );
+        assert_eq!(store.verify(|_, _| ()).unwrap(), agreed);
+        assert_eq!(banks.balance(&*store, 0), FUNDS - 1);
+    }
+    let Testimony { forged, voters } = &*witness.0.lock().unwrap();
+    assert!(forged.iter().all(|block| voters[block].len() == 1), "only the forger votes for these");
+    assert!(voters.values().filter(|voters| voters.len() >= 3).count() as u64 >= payments);
+}

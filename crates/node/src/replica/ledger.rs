@@ -1,0 +1,36 @@
+//! Opens a node's ledger, or founds it.
+
+use std::{fs::File, io::BufReader};
+
+use pqtadl_store::{ExportReader, Store};
+use tracing::info;
+
+use crate::{consensus::Network, error::Error, folder::Folder};
+
+/// Opens the ledger in `folder`. If there is none, verifies the founding file into a new one.
+pub(crate) fn open_ledger(folder: &Folder, network: &Network) -> Result<Store, Error> {
+    let store = match Store::open(&folder.ledger()) {
+        Err(pqtadl_store::Error::NotFound(_)) => {
+            info!("verifying the founding ledger from its genesis");
+            let path = folder.founding();
+            let file = File::open(&path).map_err(Error::at(&path))?;
+            Store::import(&folder.ledger(), BufReader::new(file), |_, _| ())?
+        }
+        opened => opened?,
+    };
+    // The marker also makes the store refuse entries that do not come in a block.
+    match store.marker()? {
+        Some(marker) if marker == *network.id => {}
+        Some(_) => return Err(Error::OtherNetwork(folder.ledger())),
+        None => {
+            let path = folder.founding();
+            let founding = ExportReader::new(File::open(&path).map_err(Error::at(&path))?)?;
+            let founded = store.snapshot()?.rewind(founding.height());
+            if !founded.is_ok_and(|then| then.head().state == founding.state()) {
+                return Err(Error::OtherNetwork(folder.ledger()));
+            }
+            store.apply_block([], &network.id)?;
+        }
+    }
+    Ok(store)
+}

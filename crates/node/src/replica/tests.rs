@@ -1,0 +1,127 @@
+//! The replica's rules, with no network.
+
+use commonware_runtime::{Runner, deterministic};
+use pqtadl_ledger::{Entry, ErrorKind};
+use tempfile::TempDir;
+
+use super::{pool::shared_bytes, *};
+use crate::banks::Banks;
+
+struct Bench {
+    machine: Machine,
+    banks: Banks,
+    _folder: TempDir,
+}
+
+impl Bench {
+    fn with_room_for(limit: usize) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let banks = Banks::found(folder.path(), 4);
+        let store = Arc::new(Store::open(folder.path()).unwrap());
+        let metrics = deterministic::Runner::default().start(async |it| Metrics::register(&it));
+        let (network, pool) = (Digest([1; 32]), Pool::with_room_for(limit));
+        Self { machine: Machine { store, network, pool, metrics }, banks, _folder: folder }
+    }
+
+    fn payment(&self, from: u32, to: u32) -> Entry {
+        self.banks.payment(&*self.machine.store, from, to)
+    }
+
+    fn filled(&self) -> Block {
+        self.machine.fill(Block::empty(Digest([2; 32]), Height::new(1))).unwrap()
+    }
+
+    fn block_of(&self, entries: &[&Entry]) -> Block {
+        Block { entries: entries.iter().copied().map(shared_bytes).collect(), ..self.filled() }
+    }
+
+    fn admit(&mut self, entry: &Entry) -> Fate {
+        match self.machine.admit(entry).unwrap() {
+            Admission::Waiting { fate, .. } => fate,
+            Admission::Final(height) => panic!("it is at height {height} already"),
+        }
+    }
+}
+
+fn is(kind: ErrorKind, verdict: Result<(), Refusal>) -> bool {
+    matches!(verdict, Err(Refusal::Ledger(error)) if error.kind() == kind)
+}
+
+#[test]
+fn a_block_takes_every_disjoint_entry_and_the_loser_of_a_conflict_is_stale() {
+    let mut bench = Bench::with_room_for(8);
+    let before = bench.machine.store.height().unwrap();
+    let [first, rival, apart] = [(0, 1), (1, 2), (2, 3)].map(|(from, to)| bench.payment(from, to));
+    let asset = bench.banks.new_asset(&*bench.machine.store, "EUR");
+    let fates = [&first, &rival, &apart, &asset].map(|entry| bench.admit(entry));
+
+    let block = bench.filled();
+    assert!(block == bench.block_of(&[&first, &apart, &asset]));
+    bench.machine.judge(&block).unwrap();
+    assert_eq!(bench.machine.store.height().unwrap(), before);
+    bench.machine.apply(&block).unwrap();
+
+    let fates = fates.map(|fate| fate.borrow().clone().unwrap().map_err(|error| error.kind()));
+    let landed = |place, rivals| Ok(Landed { height: before + place, rivals });
+    assert_eq!(fates, [landed(1, 1), Err(ErrorKind::Stale), landed(2, 1), landed(3, 0)]);
+    assert_eq!(bench.machine.pool.len(), 0);
+    assert_eq!(bench.machine.metrics.entries_verified.get(), 4);
+}
+
+#[test]
+fn applying_a_block_twice_is_harmless() {
+    let mut bench = Bench::with_room_for(8);
+    let mut blocks = Vec::new();
+    for _ in 0..2 {
+        let block = bench.block_of(&[&bench.payment(0, 1)]);
+        bench.machine.apply(&block).unwrap();
+        blocks.push(block);
+    }
+    let once = bench.machine.store.snapshot().unwrap().head();
+    blocks.iter().for_each(|block| bench.machine.apply(block).unwrap());
+    assert_eq!(bench.machine.store.verify(|_, _| ()).unwrap(), once);
+    assert_eq!(bench.machine.metrics.entries_verified.get(), 2);
+}
+
+#[test]
+fn an_invalid_block_gets_no_vote_and_is_not_applied_even_if_final() {
+    let mut bench = Bench::with_room_for(8);
+    let before = bench.machine.store.snapshot().unwrap().head();
+    let [good, rival, apart] = [(0, 1), (0, 2), (2, 3)].map(|(from, to)| bench.payment(from, to));
+    bench.admit(&good);
+    let mut forged = good.as_bytes().to_vec();
+    forged[good.as_bytes().len() - 1000] ^= 1;
+    let forged = Entry::from_bytes(forged).unwrap();
+    assert_eq!(forged.id(), good.id());
+
+    let false_proof = bench.block_of(&[&apart, &forged]);
+    let double_spend = bench.block_of(&[&good, &rival]);
+    let garbage = Block { entries: vec![Bytes::from_static(b"garbage")], ..bench.filled() };
+    let elsewhere = Block { state: [3; 32], ..bench.block_of(&[&good]) };
+    let repeat = bench.block_of(&[&good, &good]);
+    assert!(is(ErrorKind::Invalid, bench.machine.judge(&false_proof)));
+    assert!(is(ErrorKind::Stale, bench.machine.judge(&double_spend)));
+    assert!(is(ErrorKind::Invalid, bench.machine.judge(&garbage)));
+    assert!(matches!(bench.machine.judge(&elsewhere), Err(Refusal::OtherState)));
+    assert!(matches!(bench.machine.judge(&repeat), Err(Refusal::Repeated)));
+    for block in [false_proof, double_spend, garbage, elsewhere] {
+        assert!(bench.machine.apply(&block).is_err());
+    }
+    assert_eq!(bench.machine.store.snapshot().unwrap().head(), before);
+}
+
+#[test]
+fn a_full_pool_refuses_before_it_verifies_but_still_judges_blocks() {
+    let mut bench = Bench::with_room_for(1);
+    let [first, second] = [(0, 1), (2, 3)].map(|(from, to)| bench.payment(from, to));
+    bench.admit(&first);
+    bench.admit(&first);
+    assert!(matches!(bench.machine.admit(&second), Err(Refusal::Busy)));
+    assert_eq!(bench.machine.metrics.entries_verified.get(), 1);
+
+    let block = bench.block_of(&[&second]);
+    bench.machine.judge(&block).unwrap();
+    bench.machine.apply(&block).unwrap();
+    assert_eq!(bench.machine.metrics.entries_verified.get(), 2);
+    assert!(matches!(bench.machine.admit(&second), Ok(Admission::Final(_))));
+}

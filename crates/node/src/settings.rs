@@ -1,0 +1,232 @@
+//! `node.toml`: the members of the network, where this node listens, and its limits.
+
+use std::{
+    net::{Ipv4Addr, SocketAddr},
+    num::{NonZeroU16, NonZeroU32},
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use commonware_p2p::{Address, Ingress};
+use commonware_utils::{Hostname, NZU16, NZU32};
+use serde::{Deserialize, Serialize};
+
+use crate::{error::Error, files, identity::Committee};
+
+const FORMAT: &str = "pqtadl-node/1";
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SettingsError {
+    #[error("line {line}: {message}")]
+    Syntax { line: usize, message: String },
+    #[error("its format is {0:?}, and this version reads {FORMAT:?}")]
+    Format(String),
+    #[error("it lists {0} members, and a network has 1 to {max}", max = Committee::MAX_MEMBERS)]
+    MemberCount(usize),
+    #[error("{0:?} is not an address; write HOST:PORT")]
+    Address(String),
+    #[error("two members have the key in {}; give each its own", .0.display())]
+    RepeatedKey(PathBuf),
+    #[error("this node's key is not among the members; add a [[member]] for its node.pub")]
+    NotAMember,
+    #[error("{0} is not a loopback address, so it needs TLS; add [api.tls] or listen on 127.0.0.1")]
+    PlainOffLoopback(SocketAddr),
+    #[error("it names no token; make one with `pqtadl-node token` and list it under [api]")]
+    NoToken,
+}
+
+/// Paths are relative to the node's folder.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    format: String,
+    pub(crate) peers: Peers,
+    #[serde(default)]
+    pub(crate) api: Api,
+    #[serde(default)]
+    pub(crate) limits: Limits,
+    #[serde(rename = "member")]
+    pub(crate) members: Vec<Member>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Peers {
+    pub(crate) listen: SocketAddr,
+    #[serde(default = "Peers::default_leader_timeout")]
+    leader_timeout_ms: NonZeroU32,
+}
+
+impl Peers {
+    fn default_leader_timeout() -> NonZeroU32 {
+        NZU32!(2000)
+    }
+
+    /// How long a leader may stay silent while an entry waits.
+    pub(crate) fn leader_timeout(&self) -> Duration {
+        Duration::from_millis(self.leader_timeout_ms.get().into())
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Api {
+    pub(crate) listen: SocketAddr,
+    pub(crate) tokens: Vec<PathBuf>,
+    pub(crate) tls: Option<Tls>,
+}
+
+impl Default for Api {
+    fn default() -> Self {
+        Self { listen: (Ipv4Addr::LOCALHOST, 7400).into(), tokens: vec!["token".into()], tls: None }
+    }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tls {
+    pub(crate) certificate: PathBuf,
+    pub(crate) key: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Limits {
+    /// Open client connections.
+    pub(crate) connections: NonZeroU16,
+    /// Entries that are verified and not yet final.
+    pub(crate) waiting_entries: NonZeroU16,
+    /// Requests of any kind, for each token.
+    pub(crate) requests_per_second: NonZeroU32,
+    /// Submitted entries, for each token.
+    pub(crate) entries_per_second: NonZeroU32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            connections: NZU16!(256),
+            waiting_entries: NZU16!(256),
+            requests_per_second: NZU32!(1000),
+            entries_per_second: NZU32!(25),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Member {
+    /// The file that holds its public key.
+    pub(crate) key: PathBuf,
+    pub(crate) address: String,
+}
+
+impl Member {
+    /// Parses the address. A name is looked up later, each time that the member is dialled.
+    pub(crate) fn address(&self) -> Result<Address, SettingsError> {
+        if let Ok(socket) = self.address.parse::<SocketAddr>() {
+            return Ok(socket.into());
+        }
+        let named = self.address.rsplit_once(':').and_then(|(host, port)| {
+            Some(Ingress::Dns { host: Hostname::new(host).ok()?, port: port.parse().ok()? })
+        });
+        let ingress = named.ok_or_else(|| SettingsError::Address(self.address.clone()))?;
+        // A member is known by its key, so the address that it calls from does not matter.
+        Ok(Address::Asymmetric { ingress, egress: (Ipv4Addr::UNSPECIFIED, 0).into() })
+    }
+}
+
+impl Settings {
+    pub(crate) fn new(peers: SocketAddr, api: SocketAddr, members: Vec<Member>) -> Self {
+        Self {
+            format: FORMAT.into(),
+            peers: Peers { listen: peers, leader_timeout_ms: Peers::default_leader_timeout() },
+            api: Api { listen: api, ..Api::default() },
+            limits: Limits::default(),
+            members,
+        }
+    }
+
+    pub(crate) fn load(path: &Path) -> Result<Self, Error> {
+        Self::parse(&String::from_utf8_lossy(&files::read_small(path)?))
+            .map_err(|problem| Error::Settings { path: path.into(), problem })
+    }
+
+    pub(crate) fn save(&self, path: &Path) -> Result<(), Error> {
+        let text = toml::to_string(self).expect("the paths that we choose are UTF-8");
+        files::create(path, text.as_bytes(), files::Access::Public)
+    }
+
+    fn parse(text: &str) -> Result<Self, SettingsError> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: String,
+        }
+        let syntax = |error: toml::de::Error| {
+            let before = error.span().map_or(0, |span| span.start);
+            let line = 1 + text.bytes().take(before).filter(|&byte| byte == b'\n').count();
+            SettingsError::Syntax { line, message: error.message().into() }
+        };
+        let Header { format } = toml::from_str(text).map_err(syntax)?;
+        if format != FORMAT {
+            return Err(SettingsError::Format(format));
+        }
+        let settings: Self = toml::from_str(text).map_err(syntax)?;
+        let Self { api, members, .. } = &settings;
+        if !(1..=Committee::MAX_MEMBERS).contains(&members.len()) {
+            return Err(SettingsError::MemberCount(members.len()));
+        }
+        if api.tls.is_none() && !api.listen.ip().is_loopback() {
+            return Err(SettingsError::PlainOffLoopback(api.listen));
+        }
+        if api.tokens.is_empty() {
+            return Err(SettingsError::NoToken);
+        }
+        members.iter().try_for_each(|member| member.address().map(drop))?;
+        Ok(settings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LEAST: &str = r#"format = "pqtadl-node/1"
+        peers.listen = "127.0.0.1:7500"
+        member = [{ key = "a.pub", address = "node.alder.example:7500" }]
+    "#;
+
+    fn with(more: &str) -> Result<Settings, SettingsError> {
+        Settings::parse(&format!("{LEAST}{more}"))
+    }
+
+    #[test]
+    fn clients_are_served_on_loopback_unless_there_is_tls() {
+        assert!(with("").unwrap().api.listen.ip().is_loopback());
+        assert!(with("api.listen = '[::1]:1'").is_ok());
+        for address in ["0.0.0.0:1", "[::]:1", "192.0.2.1:1", "[::ffff:192.0.2.1]:1"] {
+            let listen = format!("api.listen = '{address}'\n");
+            assert!(matches!(with(&listen), Err(SettingsError::PlainOffLoopback(_))), "{address}");
+            assert!(with(&(listen + "api.tls = { certificate = 'c', key = 'k' }")).is_ok());
+        }
+    }
+
+    #[test]
+    fn the_manuals_example_is_valid() {
+        let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/operating.md");
+        let manual = std::fs::read_to_string(manual).unwrap();
+        let example = manual.split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
+        assert_eq!(Settings::parse(example).unwrap().members.len(), 2);
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        let changed = |from, to| Settings::parse(&LEAST.replace(from, to));
+        assert!(matches!(with("api.lisen = 1"), Err(SettingsError::Syntax { line: 4, .. })));
+        assert!(matches!(with("limits.connections = 0"), Err(SettingsError::Syntax { .. })));
+        assert!(matches!(with("api.tokens = []"), Err(SettingsError::NoToken)));
+        assert!(matches!(changed("/1\"", "/2\"\nnew = 1"), Err(SettingsError::Format(_))));
+        assert!(matches!(changed("example:7500", "example"), Err(SettingsError::Address(_))));
+        assert!(matches!(changed("[{", "[] #"), Err(SettingsError::MemberCount(0))));
+    }
+}

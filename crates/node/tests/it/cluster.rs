@@ -1,0 +1,247 @@
+//! Real nodes, each a process, on loopback.
+
+use std::{
+    fs::{self, File},
+    io::{Read, Write},
+    net::{Ipv4Addr, TcpStream},
+    path::{Path, PathBuf},
+    process::{Child, Command, ExitStatus, Output},
+    thread,
+    time::{Duration, Instant, SystemTime},
+};
+
+use pqtadl_client::remote::{Options, Remote};
+use pqtadl_ledger::Head;
+use pqtadl_store::{Snapshot, Store};
+use tempfile::TempDir;
+
+use crate::{banks::Banks, ports::free_ports};
+
+/// Only a bound on a test that has failed: a test waits for conditions, not for time to pass.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(180);
+
+pub(crate) fn wait_for(what: &str, mut reached: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !reached() {
+        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+        thread::sleep(Duration::from_millis(50));
+    }
+}
+
+/// Every file under `folder`, with its length and the time of its last change.
+pub(crate) fn files_under(folder: &Path) -> Vec<(PathBuf, u64, SystemTime)> {
+    let mut files = Vec::new();
+    for item in fs::read_dir(folder).into_iter().flatten().flatten() {
+        files.extend(item.metadata().map(|it| (item.path(), it.len(), it.modified().unwrap())));
+        files.extend(files_under(&item.path()));
+    }
+    files.sort();
+    files
+}
+
+pub(crate) fn command() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pqtadl-node"));
+    command.env_remove("PQTADL_LOG");
+    command
+}
+
+pub(crate) fn testnet(dir: &Path, from: &Path, nodes: usize, base_port: u16) -> Output {
+    let numbers = ["--nodes", &nodes.to_string(), "--base-port", &base_port.to_string()];
+    command()
+        .arg("testnet")
+        .args(numbers)
+        .arg("--dir")
+        .arg(dir)
+        .arg("--from")
+        .arg(from)
+        .output()
+        .unwrap()
+}
+
+/// Nodes, and whatever founding their ledger gave: usually the banks' keys.
+pub(crate) struct Cluster<B = Banks> {
+    pub(crate) banks: B,
+    pub(crate) dir: TempDir,
+    base_port: u16,
+    processes: Vec<Option<Child>>,
+}
+
+impl Cluster {
+    /// Four running nodes, on a ledger of four banks.
+    pub(crate) fn running() -> Self {
+        let mut cluster = Self::stopped(4, |folder| Banks::found(folder, 4));
+        cluster.start(0..4);
+        cluster
+    }
+
+    /// Pays one unit through `node`, and returns the entry's height.
+    pub(crate) fn pay(&self, node: usize, from: u32, to: u32) -> u64 {
+        let client = self.client(node);
+        client.submit(&self.banks.payment(&client, from, to)).unwrap().height
+    }
+}
+
+impl<B> Cluster<B> {
+    /// The folders of `nodes` nodes, on the ledger that `found` makes.
+    pub(crate) fn stopped(nodes: usize, found: impl FnOnce(&Path) -> B) -> Self {
+        let (dir, base_port) = (tempfile::tempdir().unwrap(), free_ports());
+        let banks = found(&dir.path().join("origin"));
+        let made = testnet(dir.path(), &dir.path().join("origin"), nodes, base_port);
+        assert!(made.status.success(), "{made:?}");
+        Self { banks, dir, base_port, processes: (0..nodes).map(|_| None).collect() }
+    }
+
+    pub(crate) fn folder(&self, node: usize) -> PathBuf {
+        self.dir.path().join(format!("node{node}"))
+    }
+
+    pub(crate) fn port(&self, node: usize) -> u16 {
+        self.base_port + node as u16
+    }
+
+    pub(crate) fn peer_port(&self, node: usize) -> u16 {
+        self.port(self.processes.len() + node)
+    }
+
+    pub(crate) fn token(&self, node: usize) -> String {
+        fs::read_to_string(self.folder(node).join("token")).unwrap().trim().into()
+    }
+
+    /// Replaces a piece of a node's settings.
+    pub(crate) fn configure(&self, node: usize, from: &str, to: &str) {
+        let path = self.folder(node).join("node.toml");
+        let settings = fs::read_to_string(&path).unwrap();
+        assert!(settings.contains(from), "no {from} in {settings}");
+        fs::write(path, settings.replace(from, to)).unwrap();
+    }
+
+    /// What a node has logged since it last started.
+    pub(crate) fn log(&self, node: usize) -> String {
+        fs::read_to_string(self.folder(node).with_extension("log")).unwrap_or_default()
+    }
+
+    pub(crate) fn start(&mut self, nodes: impl IntoIterator<Item = usize> + Clone) {
+        for node in nodes.clone() {
+            let log = File::create(self.folder(node).with_extension("log")).unwrap();
+            let process = command().arg("run").arg(self.folder(node)).stderr(log).spawn().unwrap();
+            assert!(self.processes[node].replace(process).is_none());
+        }
+        for node in nodes {
+            wait_for("a node to start", || {
+                assert_eq!(self.process(node).try_wait().unwrap(), None);
+                self.log(node).contains(r#""message":"started""#)
+            });
+        }
+    }
+
+    pub(crate) fn process(&mut self, node: usize) -> &mut Child {
+        self.processes[node].as_mut().unwrap()
+    }
+
+    /// Sends SIGKILL to all of `nodes` before it waits for any.
+    pub(crate) fn kill(&mut self, nodes: impl IntoIterator<Item = usize>) {
+        let mut victims: Vec<_> =
+            nodes.into_iter().filter_map(|it| self.processes[it].take()).collect();
+        victims.iter_mut().for_each(|victim| victim.kill().unwrap());
+        for mut victim in victims {
+            victim.wait().unwrap();
+        }
+    }
+
+    /// Sends SIGTERM.
+    pub(crate) fn stop(&mut self, node: usize) -> ExitStatus {
+        let signal = format!("kill -TERM {}", self.process(node).id());
+        assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+        wait_for("a node to stop", || self.process(node).try_wait().unwrap().is_some());
+        self.processes[node].take().unwrap().wait().unwrap()
+    }
+
+    pub(crate) fn url(&self, node: usize) -> String {
+        format!("http://127.0.0.1:{}", self.port(node))
+    }
+
+    pub(crate) fn client(&self, node: usize) -> Remote {
+        self.client_at(node, self.port(node), PATIENCE)
+    }
+
+    pub(crate) fn client_at(&self, node: usize, port: u16, patience: Duration) -> Remote {
+        let mut options = Options::default();
+        options.patience = patience;
+        Remote::new(&format!("http://127.0.0.1:{port}"), &self.token(node), options).unwrap()
+    }
+
+    pub(crate) fn head(&self, node: usize) -> Head {
+        Snapshot::latest(&self.client(node)).unwrap().head()
+    }
+
+    pub(crate) fn export(&self, node: usize) -> Vec<u8> {
+        let mut stream = Vec::new();
+        Snapshot::latest(&self.client(node)).unwrap().export(&mut stream, |_, _| ()).unwrap();
+        stream
+    }
+
+    /// Deletes folders of a stopped node.
+    pub(crate) fn wipe(&self, node: usize, names: &[&str]) {
+        names.iter().for_each(|name| fs::remove_dir_all(self.folder(node).join(name)).unwrap());
+    }
+
+    /// Sends these bytes as they are, and reads until the node closes the connection.
+    pub(crate) fn exchange(&self, node: usize, request: &[u8]) -> String {
+        let mut socket = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port(node))).unwrap();
+        socket.set_read_timeout(Some(PATIENCE)).unwrap();
+        socket.write_all(request).unwrap();
+        let mut reply = Vec::new();
+        socket.read_to_end(&mut reply).unwrap();
+        String::from_utf8_lossy(&reply).into()
+    }
+
+    /// The head of a request that bears the node's token and promises `length` bytes.
+    pub(crate) fn head_of(&self, node: usize, request: &str, length: usize) -> String {
+        let token = self.token(node);
+        format!(
+            "{request} HTTP/1.1\r\nHost: node\r\nAuthorization: Bearer {token}\r\n\
+             Content-Length: {length}\r\nConnection: close\r\n\r\n"
+        )
+    }
+
+    pub(crate) fn request(&self, node: usize, request: &str, body: &[u8]) -> String {
+        self.exchange(node, &[self.head_of(node, request, body.len()).as_bytes(), body].concat())
+    }
+
+    pub(crate) fn metric(&self, node: usize, name: &str) -> u64 {
+        self.any_metric(node, &format!("pqtadl_{name}"))
+    }
+
+    pub(crate) fn any_metric(&self, node: usize, name: &str) -> u64 {
+        let (page, name) = (self.request(node, "GET /metrics", b""), format!("{name} "));
+        page.lines().find_map(|line| line.strip_prefix(&name)).expect(&name).parse().unwrap()
+    }
+
+    pub(crate) fn wait_for_height(&self, height: u64) {
+        for node in 0..self.processes.len() {
+            wait_for("every node to catch up", || self.head(node).height >= height);
+        }
+    }
+
+    /// Waits for every node to reach `height`, stops them all, and verifies each store from genesis.
+    pub(crate) fn assert_agreement(mut self, height: u64) {
+        self.wait_for_height(height);
+        let agreed = self.head(0);
+        assert_eq!(agreed.height, height);
+        for node in 0..self.processes.len() {
+            assert!(self.stop(node).success());
+            let store = Store::open(&self.folder(node).join("ledger")).unwrap();
+            assert_eq!(store.verify(|_, _| ()).unwrap(), agreed);
+        }
+    }
+}
+
+impl<B> Drop for Cluster<B> {
+    fn drop(&mut self) {
+        self.kill(0..self.processes.len());
+        if thread::panicking() {
+            (0..self.processes.len())
+                .for_each(|node| eprintln!("node {node}:\n{}", self.log(node)));
+        }
+    }
+}

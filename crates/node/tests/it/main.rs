@@ -1,0 +1,11 @@
+//! The `pqtadl-node` binary, driven through its commands and its API.
+
+mod agreement;
+mod api;
+mod banks;
+mod cluster;
+mod commands;
+mod faults;
+mod ports;
+mod relay;
+mod setup;
