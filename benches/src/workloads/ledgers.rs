@@ -1,6 +1,7 @@
 //! The two ledgers, in memory and on one thread.
 
 use pqtadl_ledger::*;
+use rand_core::CryptoRng;
 
 use crate::{Rng, Workload, keep, seeded};
 
@@ -14,17 +15,22 @@ pub fn ledger_compact() -> Vec<Workload> {
     among_four(pqtadl_ledger_compact::COMPACT).unwrap()
 }
 
-fn among_four(scheme: Scheme) -> Result<Vec<Workload>, Error> {
-    let rng = &mut seeded();
-    let [operator, banks @ ..] = keep([(); 5].map(|()| SecretKey::generate(rng)));
-    let operator = Operator::new(operator);
-    let mut ledger = Ledger::new(scheme, &operator.genesis(scheme, rng)?)?;
-    for (name, key) in ["Alder", "Birch", "Cedar", "Dogwood"].into_iter().zip(banks) {
+/// A ledger of these accounts and one asset, and the wallet of the first, which holds 1,000.
+pub fn funded(
+    scheme: Scheme,
+    names: &[&str],
+    rng: &mut impl CryptoRng,
+) -> Result<(Ledger, &'static Wallet<'static>), Error> {
+    let banks: &Vec<_> = keep(names.iter().map(|_| SecretKey::generate(rng)).collect());
+    let operator = Operator::new(&banks[0]);
+    // The genesis has a public nonce, so it does not draw on a generator that may be marked secret.
+    let mut ledger = Ledger::new(scheme, &operator.genesis(scheme, &mut seeded())?)?;
+    for (name, key) in names.iter().zip(banks) {
         let public = ProvenKey::new(key, rng)?;
         ledger.submit(&operator.add_account(&ledger, name.parse()?, &public, &[], rng)?)?;
     }
     let wallet = keep(Wallet::open(&ledger, &banks[0])?);
-    let (payer, payee, usd) = (wallet.account(), AccountId(1), AssetId(0));
+    let (payer, usd) = (wallet.account(), AssetId(0));
     ledger.submit(&operator.add_asset(
         &ledger,
         "USD".parse()?,
@@ -34,8 +40,13 @@ fn among_four(scheme: Scheme) -> Result<Vec<Workload>, Error> {
     )?)?;
     ledger
         .submit(&wallet.issue(&ledger, payer, usd, Amount(1_000), &Decoys::Groups, rng)?.entry)?;
+    Ok((ledger, wallet))
+}
 
-    let ledger = keep(ledger);
+fn among_four(scheme: Scheme) -> Result<Vec<Workload>, Error> {
+    let rng = &mut seeded();
+    let (ledger, wallet) = funded(scheme, &["Alder", "Birch", "Cedar", "Dogwood"], rng)?;
+    let (ledger, payee, usd) = (keep(ledger), AccountId(1), AssetId(0));
     let pay = move |rng: &mut Rng| {
         wallet.pay(ledger, payee, usd, Amount(25), &Decoys::Groups, rng).unwrap().entry
     };

@@ -2,10 +2,11 @@
 
 mod arithmetic;
 mod ledgers;
+mod ml_kem_relation;
 mod proofs;
 
 pub use arithmetic::{commit, ring, ring_product, sampling};
-pub use ledgers::{ledger, ledger_compact};
+pub use ledgers::{funded, ledger, ledger_compact};
 pub use proofs::{ml_kem_key, zkp_core, zkp_etl};
 
 use crate::Workload;

@@ -5,11 +5,9 @@ use pqtadl_sampling::chi;
 use pqtadl_zkp_core::{Binding, Form, PublicMatrix, Short, Statement, Witness};
 use pqtadl_zkp_etl::*;
 
+use super::ml_kem_relation;
 use crate::cell::{self, Account, context, value};
 use crate::{Rng, Workload, keep, seeded};
-
-#[path = "../../../crates/zkp-core/examples/ml_kem_key/relation.rs"]
-mod ml_kem_relation;
 
 /// A prover and its verifier, each with a note after its name.
 fn pair<P: 'static>(
@@ -81,6 +79,8 @@ pub fn zkp_etl() -> Vec<Workload> {
     let ((com, opening), (twin, twin_opening)) = (commit("com", balance), commit("twin", balance));
     let (full, full_opening) = commit("full", &value(Packing::Full, 7));
     let (cell, supply) = (account.cell(com, twin), keep(balance + balance));
+    let lanes = keep([WeightedLane { commitment: com, weights: &[1; AMOUNTS] }]);
+    let band = Band { keys, packing: Packing::Single, lanes, low: 1_000, high: 1 << 96 };
 
     let asset = |name, note: &str, packing, com: &'static _, opening: &'static _| {
         let prove = move |e: &_| AssetProof::prove(at, keys, packing, com, opening, e).unwrap();
@@ -135,6 +135,12 @@ pub fn zkp_etl() -> Vec<Workload> {
             "",
             |entropy| Signature::sign(at, key, entropy).unwrap(),
             |signature| signature.verify(at, key.public()).unwrap(),
+        ),
+        pair(
+            "a claim",
+            "",
+            move |entropy| ClaimProof::prove(at, band, &[opening], entropy).unwrap(),
+            move |proof| proof.verify(at, band).unwrap(),
         ),
         cell::workloads(Packing::Single),
         cell::workloads(Packing::Full),

@@ -1,0 +1,1 @@
+../../../crates/zkp-core/examples/ml_kem_key/relation.rs

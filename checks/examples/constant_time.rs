@@ -1,0 +1,166 @@
+//! Runs all that handles secrets, with the secrets marked undefined for valgrind's memcheck.
+//!
+//! Memcheck then reports any branch or address that depends on one. A value becomes defined again
+//! only where the code calls `declassify` or `reveal`. `scripts/check-constant-time` runs this.
+//!
+//! With `--plant STAGE` it branches on that stage's secret result, which must be reported. That
+//! shows that the marks reach all the way through.
+
+use std::convert::Infallible;
+use std::hint::black_box;
+
+use crabgrind::memcheck::{self, MemState};
+use pqtadl_benches::cell::{Account, context};
+use pqtadl_benches::workloads::funded;
+use pqtadl_benches::{seeded, select_backend};
+use pqtadl_ledger::{AccountId, Amount, AssetId, Decoys, PER_ASSET};
+use pqtadl_ring::{LedgerRing, MlDsaRing, MlKemRing, Ring, Slots, Vector};
+use pqtadl_sampling::{ChallengeSpace, Gaussian, bin1, chi, uniform};
+use pqtadl_zkp_etl::*;
+use rand_core::{Rng, TryCryptoRng, TryRng, utils};
+
+fn secret<T: Copy>(mut value: T) -> T {
+    mark_secret(std::slice::from_mut(&mut value));
+    value
+}
+
+fn mark_secret<T: Copy>(values: &mut [T]) {
+    _ = memcheck::mark_mem(values.as_mut_ptr().cast(), size_of_val(values), MemState::Undefined);
+}
+
+/// Has memcheck report any bit of this that was never declassified.
+fn publish(bytes: &[u8]) {
+    _ = memcheck::is_defined(bytes.as_ptr().cast_mut().cast(), bytes.len());
+}
+
+/// A generator whose every byte is secret.
+struct SecretRng(pqtadl_benches::Rng);
+
+impl TryRng for SecretRng {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        utils::next_word_via_fill(self)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        utils::next_word_via_fill(self)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.fill_bytes(bytes);
+        mark_secret(bytes);
+        Ok(())
+    }
+}
+
+impl TryCryptoRng for SecretRng {}
+
+/// This amount of every asset that the packing has. Which are zero is secret too.
+fn secret_value(packing: Packing, amount: i128) -> Value {
+    let used = |i| i == 0 || packing == Packing::Full;
+    Value::from_amounts(&secret(std::array::from_fn(|i| if used(i) { amount } else { 0 })))
+}
+
+/// Every sampler, and the ring's arithmetic on what they give.
+fn samplers<R: Ring>(rng: &mut SecretRng) -> i128 {
+    let widths = [1, 19, Gaussian::MAX_LOG_SIGMA].map(|width| Gaussian::new(width).unwrap());
+    let masks = widths.into_iter().flat_map(|gaussian| gaussian.sample::<R>(2, rng));
+    let shorts: Vector<_> =
+        masks.collect::<Vec<_>>().into_iter().chain(chi(2, rng)).chain(bin1(2, rng)).collect();
+    let challenge = ChallengeSpace::<R>::new(48).unwrap().expand(&secret([7; 32]));
+    let (slots, mask): (_, Slots<R>) = (shorts.to_slots(), uniform(rng));
+    let product = Slots::dot(slots.iter().zip([&mask, challenge.slots()].into_iter().cycle()));
+    let product = product.conjugate().into_poly();
+    black_box((shorts.norm_squared(), product.get(1).invert()));
+    product.get(0).centred()
+}
+
+/// Key generation, and what is proved with a key alone.
+fn keys(rng: &mut SecretRng) -> i128 {
+    let key = SecretKey::generate(rng);
+    publish(&key.public().to_bytes());
+    publish(KeyProof::prove(&key, &key.entropy(rng)).unwrap().as_bytes());
+    publish(Signature::sign(&context(""), &key, &key.entropy(rng)).unwrap().as_bytes());
+    // Only the key is secret here.
+    let keys = AccountKeys::new(key.public().clone(), Vec::new()).unwrap();
+    let (public, _) =
+        Commitment::new(&context(""), &keys, &Value::zero(), &Entropy::new(&mut seeded()));
+    key.extract(&public, Reader::Owner).unwrap().amounts()[0]
+}
+
+/// An account whose key and balance are secret, with an auditor.
+fn account(packing: Packing, rng: &mut SecretRng) -> (Account, Opening) {
+    let [key, auditor] = [(); 2].map(|()| SecretKey::generate(rng));
+    let keys = AccountKeys::new(key.public().clone(), vec![auditor.public().clone()]).unwrap();
+    let value = secret_value(packing, 1_000);
+    let (column, opening) = Commitment::new(&context("column"), &keys, &value, &key.entropy(rng));
+    publish(&column.to_bytes());
+    black_box(auditor.extract(&column, Reader::Auditor(0)).unwrap());
+    let balance = key.extract(&column, Reader::Owner).unwrap();
+    (Account { packing, key, keys, column, balance }, opening)
+}
+
+/// A payer's cell and a decoy's, which take the two branches of the OR. Then PoB, PoE and a claim.
+fn proofs(packing: Packing, rng: &mut SecretRng) -> i128 {
+    let (account, opening) = account(packing, rng);
+    let Account { key, keys, column, balance, .. } = &account;
+    for change in [-250, 0] {
+        let sent = account.prove(&secret_value(packing, change), &key.entropy(rng));
+        sent.iter().for_each(|part| publish(part));
+        account.verify(sent).unwrap();
+    }
+
+    let (at, entropy) = (&context("others"), &key.entropy(rng));
+    let (fresh, reopening) = Commitment::new(at, keys, balance, entropy);
+    publish(EquivalenceProof::prove(at, key, column, &fresh, entropy).unwrap().as_bytes());
+    let supply = pqtadl_benches::cell::value(packing, 2_000);
+    let proof =
+        BalanceProof::prove(at, &[column, &fresh], &supply, &[&opening, &reopening], entropy);
+    publish(proof.unwrap().as_bytes());
+    let lanes = &[WeightedLane { commitment: &fresh, weights: &[3; AMOUNTS] }];
+    let band = Band { keys, packing, lanes, low: 3_000, high: 1 << 40 };
+    publish(ClaimProof::prove(at, band, &[&reopening], entropy).unwrap().as_bytes());
+    reopening.value().amounts()[0]
+}
+
+/// A wallet's payment, with its key and its randomness secret. So is the
+/// balance that it decrypts. The amount and the payee are not: planning is `vartime`.
+fn wallet(rng: &mut SecretRng) -> i128 {
+    let (ledger, wallet) = funded(PER_ASSET, &["Alder", "Birch"], rng).unwrap();
+    let payment = wallet.pay(&ledger, AccountId(1), AssetId(0), Amount(25), &Decoys::Groups, rng);
+    publish(payment.unwrap().entry.as_bytes());
+    black_box(wallet.viewer().balances(&ledger).unwrap());
+    0
+}
+
+type Stage = fn(&mut SecretRng) -> i128;
+
+const STAGES: [(&str, Stage); 7] = [
+    ("samplers", samplers::<LedgerRing>),
+    ("ml-kem-ring", samplers::<MlKemRing>),
+    ("ml-dsa-ring", samplers::<MlDsaRing>),
+    ("keys", keys),
+    ("per-asset", |rng| proofs(Packing::Single, rng)),
+    ("compact", |rng| proofs(Packing::Full, rng)),
+    ("wallet", wallet),
+];
+
+fn main() {
+    assert!(crabgrind::run_mode() != crabgrind::RunMode::Native, "run this under valgrind");
+    pqtadl_ring::secret::observe(|address, len| {
+        _ = memcheck::mark_mem(address.cast(), len, MemState::Defined);
+    });
+    let (backend, planted) =
+        (select_backend(), std::env::args().skip_while(|a| a != "--plant").nth(1));
+    for (name, stage) in STAGES {
+        if planted.as_ref().is_some_and(|planted| planted != name) {
+            continue;
+        }
+        let result = black_box(stage(&mut SecretRng(seeded())));
+        if planted.is_some() && result & 1 == 1 {
+            println!("{}", result / black_box(3)); // A planted division, for the scan to find.
+        }
+        println!("{backend}: {name}");
+    }
+}
