@@ -30,6 +30,9 @@ impl fmt::Debug for Proof {
     }
 }
 
+/// A value that was read, and its bytes.
+type Field<'a, T> = Result<(T, &'a [u8]), DecodeError>;
+
 /// Takes the fields of a proof in order.
 pub(crate) struct Reader<'a>(&'a [u8]);
 
@@ -48,13 +51,13 @@ impl<'a> Reader<'a> {
     pub(crate) fn elements<F: Form>(
         &mut self,
         len: usize,
-    ) -> Result<(Vector<Element<LedgerRing, F>>, &'a [u8]), DecodeError> {
+    ) -> Field<'a, Vector<Element<LedgerRing, F>>> {
         let bytes = self.bytes(len * LedgerRing::BYTES);
         Ok((Vector::decode(len, bytes)?, bytes))
     }
 
     /// A polynomial of a response, and its bytes. Its width holds exactly the box [−8σ, 8σ).
-    pub(crate) fn short(&mut self, bits: u32) -> Result<(Short, &'a [u8]), DecodeError> {
+    pub(crate) fn short(&mut self, bits: u32) -> Field<'a, Short> {
         let bytes = self.bytes(Short::encoded_len(bits));
         Ok((Short::decode(bits, bytes)?, bytes))
     }
