@@ -106,8 +106,8 @@ pub enum Error {
     },
     /// A column is not at the version for which the entry was made.
     #[error(
-        "this is stale: it was made for version {made_for} of {account}'s column in lane {lane}, \
-         which is now at version {current}; make it again from the ledger as it stands"
+        "this is stale ({account}, lane {lane}: version {made_for}, now {current}): {}",
+        stale_advice(*made_for, *current)
     )]
     Stale {
         /// The column's account.
@@ -305,6 +305,15 @@ impl Error {
 
     pub(crate) fn stale(account: &Account, lane: Lane, made_for: u64, current: u64) -> Self {
         Self::Stale { account: account.name.clone(), lane, made_for, current }
+    }
+}
+
+/// A ledger that lags may yet accept the entry, so making it again there could pay twice.
+fn stale_advice(made_for: u64, current: u64) -> &'static str {
+    if made_for < current {
+        "another entry has touched that account since it was made; have its maker make it again"
+    } else {
+        "this ledger is behind the one on which it was made; send the same file again later"
     }
 }
 

@@ -13,6 +13,7 @@ fn a_stale_payment_is_refused_cleanly_and_its_retry_lands_once() {
     let before = ledger.head().unwrap();
     let error = ledger.submit(&first).unwrap_err();
     assert!(matches!(error, Error::Stale { made_for: 0, current: 1, .. }));
+    assert!(error.to_string().ends_with("make it again"), "{error}");
     assert_eq!((error.kind(), ledger.head().unwrap()), (ErrorKind::Stale, before));
     assert_eq!(standing(&ledger, &first).unwrap(), Standing::Lapsed);
 
@@ -50,6 +51,7 @@ fn a_view_that_lags_does_not_license_a_second_payment() {
     ledger.pay(ALDER, ALDER, USD, 0);
     let payment = ledger.draft(&[leg(ALDER, CEDAR, USD, 100)]);
     assert_refused!(check(&lagging, &payment), Error::Stale { made_for: 2, current: 1, .. });
+    assert!(check(&lagging, &payment).unwrap_err().to_string().contains("the same file"));
     assert_eq!(standing(&lagging, &payment).unwrap(), Standing::Live);
     assert_refused!(standing(&banks(PER_ASSET), &payment), Error::WrongLedger { .. });
 }
