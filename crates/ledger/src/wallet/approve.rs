@@ -21,9 +21,9 @@ use crate::{
 impl Wallet<'_> {
     /// Fills in this wallet's cells of a proposal, and changes nothing else.
     ///
-    /// The approval covers this account's own net change, which [`Viewer::preview`] shows, and not
-    /// who receives it. It never signs a supply change. It lapses when any of the transaction's
-    /// columns changes, so a [checkpoint](Self::checkpoint) withdraws it.
+    /// This consents to what [`Viewer::preview`] shows, the account's own net change, wherever the
+    /// rest goes. It adds no issuer's signature. A write to any listed column voids it, so a
+    /// [checkpoint](Self::checkpoint) takes it back.
     ///
     /// [`Viewer::preview`]: crate::Viewer::preview
     pub fn approve(

@@ -17,7 +17,7 @@ use crate::{
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Decoys {
-    /// Every account while there are at most 16. Beyond that, each party's fixed group of 8.
+    /// All accounts on a ledger of up to 16, and on a larger one each party's fixed group of 8.
     #[default]
     Groups,
     /// These accounts.

@@ -88,7 +88,7 @@ impl fmt::Display for Warning {
 }
 
 /// The owner of one account on one ledger. It keeps no state: every balance is decrypted from the
-/// view, which it trusts as it trusts its key.
+/// view, which must therefore be the owner's own.
 ///
 /// ```
 #[doc = crate::example::two_banks!()]
