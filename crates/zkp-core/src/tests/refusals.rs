@@ -53,7 +53,8 @@ fn a_range_that_wraps_or_is_empty_is_refused() {
             s.require_range(m, bits);
         })
     };
-    assert_eq!([99, 100, u32::MAX].map(ranged), [None, Some(Unsound::Wraps), Some(Unsound::Wraps)]);
+    assert_eq!([99, 100].map(ranged), [None, Some(Unsound::Wraps)]);
+    assert_eq!(ranged(u32::MAX), Some(Unsound::Wraps));
     let empty = fault(|s| {
         let m = s.message();
         s.require_within(m, core::ops::RangeInclusive::new(1, 0));
