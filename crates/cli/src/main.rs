@@ -56,9 +56,12 @@ fn configure(shared: &Shared) -> Result {
         })?;
         backend.select()?;
     }
+    // This thread is one of the pool's, so no work is handed over and waited for, and the memory
+    // that it has touched serves the cells too.
+    let mut pool = rayon::ThreadPoolBuilder::new().use_current_thread();
     if let Some(cap) = shared.threads {
         let threads = std::thread::available_parallelism().map_or(cap, |cores| cores.min(cap));
-        rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+        pool = pool.num_threads(threads.get());
     }
-    Ok(())
+    Ok(pool.build_global()?)
 }

@@ -20,3 +20,15 @@ pub(crate) fn try_map<T: Send>(
     #[cfg(not(feature = "threads"))]
     (0..count).map(work).collect()
 }
+
+/// Both results. A thread that has run out of cells takes over part of another's, so that neither
+/// waits through a whole cell at the end.
+pub(crate) fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "threads")]
+    return rayon::join(first, second);
+    #[cfg(not(feature = "threads"))]
+    (first(), second())
+}

@@ -90,15 +90,13 @@ pub(crate) fn transaction(
             let keys = &keys[i / width];
             let cell =
                 CellProver { transcript, keys, packing, column: &sums[i], commitment, entropy };
-            let consistency =
-                ConsistencyProof::prove(transcript, keys, packing, commitment, opening, entropy);
-            let authority = authorisations[first + i].as_ref().map(|authorisation| {
-                cell.authorise(
-                    key,
-                    &authorisation.recommitted,
-                    Some((authorisation.as_owner, opening)),
-                )
-            });
+            let authorise = |Authorisation { as_owner, recommitted }: &Authorisation| {
+                cell.authorise(key, recommitted, Some((*as_owner, opening)))
+            };
+            let (authority, consistency) = parallel::join(
+                || authorisations[first + i].as_ref().map(authorise),
+                || ConsistencyProof::prove(transcript, keys, packing, commitment, opening, entropy),
+            );
             Ok((consistency.map_err(Error::Prover)?, authority.transpose()?))
         })?);
     }
@@ -154,12 +152,14 @@ impl CellProver<'_> {
             None => Grounds::owner(key),
         };
         let cell = Cell { owner: keys.owner(), column, commitment, recommitment };
+        let (proof, asset) = parallel::join(
+            || AuthorityProof::prove(transcript, cell, &grounds, entropy),
+            || AssetProof::prove(transcript, keys, packing, recommitment, reopening, entropy),
+        );
         Ok(Authority {
             recommitment: recommitment.to_bytes(),
-            asset: AssetProof::prove(transcript, keys, packing, recommitment, reopening, entropy)
-                .map_err(Error::Prover)?,
-            proof: AuthorityProof::prove(transcript, cell, &grounds, entropy)
-                .map_err(Error::Prover)?,
+            asset: asset.map_err(Error::Prover)?,
+            proof: proof.map_err(Error::Prover)?,
         })
     }
 }
