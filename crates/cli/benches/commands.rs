@@ -10,35 +10,44 @@ mod tally;
 use std::process::ExitCode;
 
 use site::Site;
-use tally::Target::{AtLeast, AtMost, Below, Within};
+use tally::Target::{AtLeast, AtMost, Below, Control, Within};
 use tally::{Tally, Unit, in_turns, report};
 
-const SECTIONS: [(&str, fn()); 4] =
-    [("pay", pay), ("height", height), ("accounts", accounts), ("memory", memory)];
+const SECTIONS: [(&str, fn()); 5] = [
+    ("per-asset", || pay("per-asset")),
+    ("compact", || pay("compact")),
+    ("height", height),
+    ("accounts", accounts),
+    ("memory", memory),
+];
 
 /// A payment among 16: all of a small ledger, or two groups of a large one.
 const PAY: &str = "pay 1 A0 --to B15 --key B0.key";
 
 /// `pay` among 16 accounts beside its 16 cells, and on two threads beside one.
-fn pay() {
-    for (scheme, key) in [("per-asset", "per_asset"), ("compact", "compact")] {
-        let site = Site::new(scheme, 16, 1);
-        let [cells, one, two] = in_turns(
-            20,
-            [
-                &|| {
-                    let cell = &site.run("bench --samples 16").json[key];
-                    let mean = |key| cell[key].as_f64().unwrap() / 1e3;
-                    16.0 * (mean("prove_ms") + mean("verify_ms"))
-                },
-                &|| site.run(&format!("{PAY} --threads 1")).seconds,
-                &|| site.run(&format!("{PAY} --threads 2")).seconds,
-            ],
-        );
-        let name = format!("{scheme} `pay` among 16");
-        report(&format!("{name}, one thread ÷ its cells"), Unit::Time, &one, &cells, AtMost(1.5));
-        report(&format!("{name}, one thread ÷ two"), Unit::Time, &one, &two, AtLeast(1.7));
-    }
+fn pay(scheme: &str) {
+    let site = Site::new(scheme, 16, 1);
+    let cells = || {
+        let cell = &site.run("bench --samples 16").json[scheme.replace('-', "_")];
+        let mean = |key| cell[key].as_f64().unwrap() / 1e3;
+        16.0 * (mean("prove_ms") + mean("verify_ms"))
+    };
+    // What this machine's second core is worth to work that shares nothing and never waits.
+    let cells_on_two_cores = || {
+        std::thread::scope(|threads| {
+            let other = threads.spawn(cells);
+            (cells() + other.join().unwrap()) / 4.0
+        })
+    };
+    let pay_on = |threads: usize| site.run(&format!("{PAY} --threads {threads}")).seconds;
+    let [cells, shared, one, two] =
+        in_turns(50, [&cells, &cells_on_two_cores, &|| pay_on(1), &|| pay_on(2)]);
+
+    let name = format!("{scheme} `pay` among 16");
+    report(&format!("{name}, one thread ÷ its cells"), Unit::Time, &one, &cells, AtMost(1.5));
+    report(&format!("{name}, one thread ÷ two"), Unit::Time, &one, &two, AtLeast(1.7));
+    let name = format!("{scheme} cells alone, one process ÷ two");
+    report(&name, Unit::Time, &cells, &shared, Control);
 }
 
 /// `pay`, `balance` and `verify` as the record grows. Payments have two cells, the fewest, so that

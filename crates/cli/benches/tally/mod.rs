@@ -55,6 +55,8 @@ pub(crate) enum Target {
     Below(f64),
     /// At most this far from 1.
     Within(f64),
+    /// It describes the machine, and has no target.
+    Control,
 }
 
 /// Prints one row of the table: both means, and their ratio with its standard error.
@@ -70,6 +72,7 @@ pub(crate) fn report(name: &str, unit: Unit, this: &Tally, beside: &Tally, targe
         Target::AtLeast(limit) => (format!("at least {limit}"), ratio >= limit),
         Target::Below(limit) => (format!("below {limit}"), ratio < limit),
         Target::Within(gap) => (format!("1 ± {gap}"), (ratio - 1.0).abs() <= gap),
+        Target::Control => ("none".into(), true),
     };
     let verdict = if met { "" } else { ", missed" };
     println!("| {name} | {this} | {beside} | {ratio:.2} ± {error:.2} | {target}{verdict} |");
