@@ -29,11 +29,21 @@ pub struct BatchReport {
 }
 
 /// Rows that settle in one transaction, and are not all paid.
-#[derive(Default)]
 struct Group {
     lines: Vec<u64>,
     payments: Vec<PaymentId>,
     legs: Vec<Leg>,
+}
+
+impl Group {
+    /// Most groups are one row, and a growing list would take room for four.
+    fn with_capacity(rows: usize) -> Self {
+        Self {
+            lines: Vec::with_capacity(rows),
+            payments: Vec::with_capacity(rows),
+            legs: Vec::with_capacity(rows),
+        }
+    }
 }
 
 impl Payer<'_> {
@@ -91,7 +101,7 @@ impl Payer<'_> {
         let (mut groups, mut report) = (Vec::new(), BatchReport::default());
         let mut equal_rows: HashMap<PaymentId, u64> = HashMap::new();
         for rows in file.groups() {
-            let mut group = Group::default();
+            let mut group = Group::with_capacity(rows.len());
             for row in rows {
                 let leg = row.leg(&now)?;
                 self.expect_own(&now, &leg).map_err(at(row.line))?;
