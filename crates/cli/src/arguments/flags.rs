@@ -184,7 +184,7 @@ pub(crate) struct Pay {
 
 #[derive(Args)]
 pub(crate) struct Propose {
-    /// A payment file, with any number of payers and no issuance
+    /// A payment file in which every row names its payer
     #[arg(value_name = "LEGS.csv")]
     pub(crate) legs: PathBuf,
     /// Where to write the proposal

@@ -27,7 +27,7 @@ Environment:
   PQTADL_CA_FILE     PEM authorities for an https node (default: the system's)
   PQTADL_BACKEND     portable, avx2 or ifma (default: the fastest on this CPU)
 
-Exit status: 0 done, 1 refused or failed, 2 wrong usage.";
+The exit status is 0 on success, 1 on refusal or failure, and 2 on misuse.";
 
 /// A post-quantum confidential ledger for banks
 #[derive(Parser)]
@@ -113,7 +113,7 @@ pub(crate) enum Command {
     /// List the public record
     #[command(after_help = examples!("log"))]
     Log,
-    /// Check every entry from genesis, and the stored state against them
+    /// Replay the record with every proof, and check what is stored
     #[command(after_help = examples!("verify"))]
     Verify,
     /// Show the ledger's height and state hash
