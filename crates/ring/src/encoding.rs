@@ -52,9 +52,10 @@ impl<R: Ring, F: Form> Element<R, F> {
     /// Appends the [`Ring::BYTES`] bytes of this element: its [values](Self::get), in fields of
     /// [`Ring::BITS`] bits. For ML-KEM's ring that is ByteEncode₁₂ of FIPS 203.
     pub fn encode(&self, out: &mut Vec<u8>) {
-        out.reserve(R::BYTES);
-        let mut bytes = [[0; 8]; WORDS];
-        for pair in self.blocks.as_chunks::<2>().0 {
+        let start = out.len();
+        out.resize(start + R::BYTES, 0);
+        let pairs = self.blocks.as_chunks::<2>().0;
+        for (pair, bytes) in pairs.iter().zip(out[start..].chunks_exact_mut(2 * R::BITS)) {
             let mut words = [0u64; WORDS];
             for_each_field!(index => {
                 let (block, lane) = F::place(index);
@@ -65,10 +66,11 @@ impl<R: Ring, F: Form> Element<R, F> {
                 words[word + 1] |= rest as u64;
                 words[word + 2] |= (rest >> 64) as u64;
             });
-            (0..WORDS).for_each(|i| bytes[i] = words[i].to_le_bytes());
-            out.extend_from_slice(&bytes.as_flattened()[..2 * R::BITS]);
+            // Each word goes straight to its place, so that no buffer on the stack holds them.
+            let (whole, rest) = bytes.as_chunks_mut();
+            (0..R::BITS / 4).for_each(|i| whole[i] = words[i].to_le_bytes());
+            rest.copy_from_slice(&words[R::BITS / 4].to_le_bytes()[..rest.len()]);
         }
-        secret::wipe(&mut bytes, [0; 8]);
     }
 
     /// The element that these bytes encode. Each element has one encoding.
