@@ -5,7 +5,7 @@
 
 use std::io::{self, BufRead, BufReader, Lines, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::{self, Child, ChildStdout, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -106,11 +106,12 @@ fn killed_writers_lose_nothing_acknowledged() {
         Writer::start(this_program(), &unharmed, &entries).verdicts(),
         ["3", "4", "5", "6", "7"]
     );
-    let life = began.elapsed();
+    let mut life = began.elapsed();
 
     let (rng, mut in_mid_write) = (&mut ChaCha20Rng::seed_from_u64(5), 0);
     let mut part_of = |whole: Duration| whole.mul_f64(f64::from(rng.next_u32()) / 2f64.powi(32));
-    for run in 0..200 {
+    let mut run = 0;
+    while run < 200 {
         let ledger = copy_of(start.path());
         let journal = ledger.path().join("ledger.sqlite-journal");
         let mut writer = Writer::start(this_program(), &ledger, &entries);
@@ -123,6 +124,15 @@ fn killed_writers_lose_nothing_acknowledged() {
             thread::sleep(part_of(Duration::from_millis(2)));
         }
         writer.child.kill().unwrap();
+        // A writer that had finished does not count. The aim follows the machine's speed, and
+        // settles where a few do finish, so that the kills cover a whole run.
+        let status = writer.child.wait().unwrap();
+        life = life.mul_f64(if status.success() { 0.9 } else { 1.01 });
+        if status.success() {
+            continue;
+        }
+        assert_eq!(status.signal(), Some(9));
+        run += 1;
         let acknowledged = 2 + writer.verdicts().len() as u64;
         in_mid_write += u32::from(journal.exists());
         let height = recovers(&ledger);
