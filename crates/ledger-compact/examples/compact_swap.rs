@@ -36,3 +36,8 @@ fn main() -> Result<(), Error> {
     assert_eq!(balances, [98_975, 450, 75_000].map(Amount));
     Ok(())
 }
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
+}

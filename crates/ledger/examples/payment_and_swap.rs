@@ -36,3 +36,8 @@ fn main() -> Result<(), Error> {
     assert_eq!((balances[&usd], balances[&bond]), (Amount(925), Amount(40)));
     Ok(())
 }
+
+#[test]
+fn runs() -> Result<(), Error> {
+    main()
+}
