@@ -14,8 +14,8 @@ use crate::record::{StoredHead, checksum_of};
 use crate::source::lock;
 use crate::{Error, Key, Part, Source, Summary};
 
-/// How many summaries one read asks for.
-const PAGE: usize = 64;
+/// How many small records one read asks for.
+pub(crate) const PAGE: usize = 64;
 
 /// How many small records a snapshot remembers.
 const REMEMBERED: usize = 4096;
@@ -151,7 +151,11 @@ impl<'s> Snapshot<'s> {
     }
 }
 
-fn read_all(source: &dyn Source, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, Error> {
+pub(crate) fn read_all(
+    source: &dyn Source,
+    height: u64,
+    keys: &[Key],
+) -> Result<Vec<Option<Vec<u8>>>, Error> {
     let records = source.read(height, keys)?;
     if records.len() != keys.len() {
         return Err(Error::damaged(&keys[0], height));

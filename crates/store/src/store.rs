@@ -152,14 +152,15 @@ impl Store {
         self.database.marker()
     }
 
-    /// Does what [`Snapshot::verify`] does, and also refuses any stored record that no entry wrote.
+    /// Does what [`Snapshot::verify`] does, and also refuses any stored record that no entry wrote,
+    /// at any height. Its memory does not grow with the ledger.
     pub fn verify(&self, progress: impl FnMut(u64, u64)) -> Result<Head, Error> {
         let snapshot = self.snapshot()?;
-        let written_at = |height, key: &Key| {
+        let is_stored = |height, key: &Key, value: &[u8]| {
             let record = self.database.record(height, key)?;
-            Ok(record.filter(|(written, _)| *written == height).map(|(_, value)| value))
+            Ok(record.is_some_and(|(written, stored)| written == height && stored == value))
         };
-        let expected = verify::replay(&snapshot, written_at, progress)?;
+        let expected = verify::replay(&snapshot, self, is_stored, progress)?;
         if self.database.count_records(snapshot.head().height)? != expected {
             return Err(Error::Damaged(Part::Database));
         }

@@ -1,44 +1,55 @@
 //! Checking a stored ledger from its genesis.
 //!
 //! Each entry is verified against the stored state just below it, and what it writes is compared
-//! with what is stored at its height. By induction every record read has been checked already, so
-//! no state is held in memory.
+//! with what is stored at its height. That is sound only if the state holds nothing else. A folder
+//! shows so by counting its rows, and any other source is read through [`Checked`].
 
 use pqtadl_ledger::{Effects, Entry, Head, View};
 
+use crate::checked::Checked;
 use crate::record::written_by;
-use crate::{Error, Key, Part, Snapshot};
+use crate::{Error, Key, Part, Snapshot, Source};
 
 impl Snapshot<'_> {
     /// Verifies every entry from the genesis to this height, and every record that each wrote.
     /// The error names the first entry, column or other record that is damaged.
     ///
-    /// It holds one entry at a time. `progress` is given the entries done and their total.
+    /// It does not trust its source: if it succeeds, valid entries lead to the head that it gives.
+    /// It cannot bind what a node answers afterwards. [Import](crate::Store::import) an export for
+    /// that.
+    ///
+    /// It holds one entry at a time, and a hash of each record. `progress` is given the entries
+    /// done and their total.
     pub fn verify(&self, progress: impl FnMut(u64, u64)) -> Result<Head, Error> {
-        let stored = |height, key: &Key| {
-            Ok(self.source().read(height, std::slice::from_ref(key))?.pop().flatten())
+        let checked = Checked::new(self.source());
+        let is_stored = |height, key: &Key, value: &[u8]| {
+            checked.note(key.clone(), value);
+            checked.read(height, std::slice::from_ref(key)).map(|_| true)
         };
-        replay(self, stored, progress)?;
+        replay(self, &checked, is_stored, progress)?;
+        checked.expect_state(self.head())?;
         Ok(self.head())
     }
 }
 
-/// Verifies up to `snapshot`, comparing with `stored`, and counts the records written.
+/// Verifies `snapshot`'s entries against `state`, asks whether each record that they write
+/// `is_stored`, and counts those records.
 pub(crate) fn replay(
     snapshot: &Snapshot<'_>,
-    stored: impl Fn(u64, &Key) -> Result<Option<Vec<u8>>, Error>,
+    state: &dyn Source,
+    is_stored: impl Fn(u64, &Key, &[u8]) -> Result<bool, Error>,
     mut progress: impl FnMut(u64, u64),
 ) -> Result<u64, Error> {
     let (total, mut records) = (snapshot.head().height, 0);
     for height in 1..=total {
-        let before = (height > 1).then(|| snapshot.rewind(height - 1)).transpose()?;
+        let before = (height > 1).then(|| Snapshot::at(state, height - 1)).transpose()?;
         let (checksum, entry) = (snapshot.summary(height)?.checksum, snapshot.entry(height)?);
         let effects = effects(before.as_ref(), &entry)
             .map_err(|error| error.or_blame(|cause| Error::Invalid { height, cause }))?;
         for (key, expected) in written_by(&entry, checksum, &effects) {
-            match stored(height, &key) {
-                Ok(value) if value == Some(expected) => records += 1,
-                Ok(_) | Err(Error::Damaged(_)) => {
+            match is_stored(height, &key, &expected) {
+                Ok(true) => records += 1,
+                Ok(false) | Err(Error::Damaged(_)) => {
                     return Err(name_damage(before.as_ref(), &key, height));
                 }
                 Err(failure) => return Err(failure),

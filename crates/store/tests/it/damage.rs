@@ -108,6 +108,45 @@ fn right_checksums_do_not_hide_a_forgery() {
     assert!(matches!(store.verify(quietly), Err(Error::Invalid { height: 6, .. })));
 }
 
+/// A snapshot's `verify` is what checks a node, whose rows nobody can count. Here Birch has the
+/// column that a later payment would give it, though no entry of this ledger wrote one.
+#[test]
+fn an_invented_column_is_found_through_a_snapshot_whether_spent_or_not() {
+    let ((folder, _), (_later, later)) = (DAY.stored(FUNDED), DAY.stored(FUNDED + 1));
+    let (_copy, store) = altered(&folder, |sql| {
+        let head = text_of(&later, Key::Column(BIRCHS_COLUMN), FUNDED + 1);
+        forge(sql, "column/1/0", FUNDED, head.as_bytes());
+        // A sum's checksum leaves out its value.
+        forge(sql, "sum/1/0", FUNDED, &[]);
+        let sum = later.read(FUNDED + 1, &[Key::Sum(BIRCHS_COLUMN)]).unwrap().remove(0);
+        sql.execute("UPDATE state SET value = ? WHERE key = 'sum/1/0'", [sum]).unwrap();
+    });
+    let is_found = || {
+        let verdict = store.snapshot().unwrap().verify(quietly);
+        assert!(store.verify(quietly).is_err());
+        matches!(verdict, Err(Error::Damaged(Part::Column { id: BIRCHS_COLUMN, .. })))
+    };
+    assert!(is_found());
+
+    let (now, rng) = (store.snapshot().unwrap(), &mut ChaCha20Rng::seed_from_u64(6));
+    let birch = Wallet::open(&now, &DAY.keys[1]).unwrap();
+    let spend = birch.pay(&now, ALDER, USD, Amount(30), &Decoys::Groups, rng).unwrap();
+    store.submit(&spend.entry).unwrap();
+    assert!(is_found());
+}
+
+#[test]
+fn a_record_replaced_after_its_entry_is_found_through_a_snapshot() {
+    let (folder, honest) = DAY.stored(END);
+    for key in [Key::Asset(USD), Key::Account(ALDER), Key::Summary(2)] {
+        let false_text = text_of(&honest, key.clone(), END).replace("\"name\":\"", "\"name\":\"X");
+        let (_copy, store) =
+            altered(&folder, |sql| forge(sql, &key.to_string(), END, false_text.as_bytes()));
+        let verdict = store.snapshot().unwrap().verify(quietly);
+        assert!(matches!(verdict, Err(Error::Damaged(_))), "{key}");
+    }
+}
+
 #[test]
 fn a_missing_or_misdated_row_is_found() {
     let (folder, _) = DAY.stored(END);
