@@ -7,12 +7,13 @@ use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
-use std::{env, fs};
+use std::{env, fs, thread};
 
-use pqtadl_benches::workloads::CRATES;
-use pqtadl_benches::{Workload, seeded, select_backend};
+use pqtadl_benches::workloads::{CRATES, Suite};
+use pqtadl_benches::{Workload, seeded};
+use pqtadl_ring::Backend;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 type Counts = BTreeMap<String, u64>;
 
 const TOLERANCE_PERCENT: u64 = 3;
@@ -24,29 +25,40 @@ fn main() -> Result<ExitCode> {
     if let Some(name) = names.iter().find(|name| !CRATES.iter().any(|(known, _)| known == *name)) {
         return Err(format!("there is no crate {name}").into());
     }
+    let chosen = CRATES.iter().filter(|(name, _)| names.is_empty() || names.contains(name));
+    if flags == ["--under-valgrind"] {
+        return chosen.map(|(_, suite)| *suite).try_for_each(run).map(|()| ExitCode::SUCCESS);
+    }
+    if !flags.is_empty() && flags != ["--renew"] {
+        return Err("usage: gate [--renew] [CRATE]...".into());
+    }
+    // Counts do not depend on the machine's load, so all crates run at once.
+    let runs: Vec<_> =
+        chosen.map(|&(name, _)| (name, thread::spawn(move || count(name)))).collect();
     let mut passed = true;
-    for (name, workloads) in
-        CRATES.iter().filter(|(name, _)| names.is_empty() || names.contains(name))
-    {
+    for (name, run) in runs {
+        let counts = run.join().expect("counting does not panic")?;
         let baseline = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("baselines/{name}.tsv"));
-        match flags[..] {
-            [] => passed &= compare(name, &read(&baseline)?, &count(name)?),
-            ["--renew"] => write(&baseline, &count(name)?)?,
-            ["--under-valgrind"] => run(workloads()),
-            _ => return Err("usage: gate [--renew] [CRATE]...".into()),
+        match flags.is_empty() {
+            true => passed &= compare(name, &read(&baseline)?, &counts),
+            false => write(&baseline, &counts)?,
         }
     }
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// Runs each workload twice. The first run expands the public matrices, and is not counted.
-fn run(workloads: Vec<Workload>) {
-    select_backend();
+/// Runs each workload twice. The first run expands the public matrices, and is not counted. What is
+/// not counted takes the portable back end, which valgrind runs much faster.
+fn run(suite: Suite) -> Result<()> {
+    Backend::Portable.select()?;
+    let mut workloads = suite();
+    workloads.iter_mut().for_each(|workload| workload.run(&mut seeded()));
+    Backend::Avx2.select()?;
     for mut workload in workloads {
-        workload.run(&mut seeded());
         counted(&mut workload);
         println!("{}", workload.name.split(" [").next().unwrap_or_default());
     }
+    Ok(())
 }
 
 /// Callgrind counts only within this function, and writes a file each time that it returns.
@@ -69,7 +81,7 @@ fn count(name: &str) -> Result<Counts> {
         .arg(format!("--callgrind-out-file={}", out.display()))
         .arg(&program)
         .args(["--under-valgrind", name])
-        .envs([("PQTADL_BACKEND", "avx2"), ("RAYON_NUM_THREADS", "1")])
+        .env("RAYON_NUM_THREADS", "1")
         .output()
         .map_err(|error| format!("valgrind did not start: {error}"))?;
     if !output.status.success() {
