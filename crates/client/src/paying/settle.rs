@@ -2,7 +2,7 @@
 //!
 //! A transaction's id is in the journal before it is submitted. A payment is proved again only if,
 //! in one snapshot, its last transaction has lapsed and none of its ids is in the ledger. Until then
-//! the same bytes are submitted again.
+//! the same bytes are submitted again, and no refusal of them shows that the first copy is dead.
 //!
 //! A second guard stands behind that one. Every transaction for a payment names the versions of its
 //! parties' columns, on a snapshot in which no earlier one had landed, so whichever lands first
@@ -15,7 +15,7 @@ use rand_core::{Rng, SeedableRng};
 
 use super::journal::{Attempt, PaymentId};
 use super::{Order, Payer};
-use crate::{Error, Progress, system_rng};
+use crate::{Error, Progress, Rejection, system_rng};
 
 /// The transaction that completed a set of payments.
 pub(super) struct Settled {
@@ -45,7 +45,7 @@ impl Payer<'_> {
         order_for: impl Fn(&[usize]) -> Order,
     ) -> Result<Option<Settled>, Error> {
         let mut last: Option<(Vec<usize>, Draft)> = None;
-        self.client.until_fresh(|attempt| {
+        let outcome = self.client.until_fresh(|attempt| {
             let now = self.client.snapshot()?;
             if let Some((paid_for, draft)) = &last
                 && let Some(height) = now.height_of(draft.entry.id())?
@@ -68,17 +68,35 @@ impl Payer<'_> {
                 Some((paid_for, draft)) => (paid_for == open).then_some(draft),
                 None => self.recall(&now, &ids, &order)?,
             };
-            let draft = match earlier {
-                Some(draft) if standing(&now, &draft.entry)? == Standing::Live => draft,
+            let (draft, sent_before) = match earlier {
+                Some(draft) if standing(&now, &draft.entry)? == Standing::Live => (draft, true),
                 lapsed => {
                     drop(lapsed);
                     self.client.report(Progress::Proving { attempt });
-                    self.prove_and_record(&now, &ids, &order)?
+                    (self.prove_and_record(&now, &ids, &order)?, false)
                 }
             };
             let (_, draft) = last.insert((open, draft));
-            Ok(Some(Settled::by(draft, self.client.submit(&draft.entry)?.height, ids.len())))
-        })
+            match self.client.submit(&draft.entry) {
+                Err(Error::Rejected(Rejection::Refused(cause))) if sent_before => {
+                    Err(Error::Unanswered { id: draft.entry.id(), cause })
+                }
+                verdict => Ok(Some(Settled::by(draft, verdict?.height, ids.len()))),
+            }
+        });
+        match (outcome, last) {
+            (Err(Error::Contended { .. }), Some((_, draft))) if !self.has_lapsed(&draft) => {
+                let cause = "it is called stale, which the ledger's state does not bear out".into();
+                Err(Error::Unanswered { id: draft.entry.id(), cause })
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// Whether the ledger shows that a transaction can never land.
+    fn has_lapsed(&self, draft: &Draft) -> bool {
+        let now = self.client.snapshot();
+        now.is_ok_and(|now| matches!(standing(&now, &draft.entry), Ok(Standing::Lapsed)))
     }
 
     /// The transaction in `snapshot` that paid `payment`, if there is one.

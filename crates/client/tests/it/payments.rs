@@ -67,6 +67,28 @@ fn a_live_transaction_is_sent_again_and_never_replaced() {
 }
 
 #[test]
+fn a_transaction_that_may_yet_land_is_never_reported_as_failed() {
+    for faults in [&[Fault::FalselyStale, Fault::Refused][..], &[Fault::FalselyStale; 24]] {
+        let (banks, sent, order) = (Banks::open(), Sent::default(), cents(ALDER, BIRCH, 7));
+        let outcome = banks.alder_on(&sent.client(&banks, faults)).pay(&order);
+        assert!(matches!(outcome, Err(Error::Unanswered { .. })), "{outcome:?}");
+
+        // The first copy was waiting in another node's pool.
+        banks.client.submit(&sent.entries()[0]).unwrap();
+        assert_eq!(banks.alder().pay(&order).unwrap().warnings, [Warning::AlreadyLanded]);
+        assert_eq!(banks.birchs_cents(), 7);
+    }
+}
+
+#[test]
+fn a_refusal_of_the_first_submission_is_final() {
+    let (banks, sent, order) = (Banks::open(), Sent::default(), cents(ALDER, BIRCH, 7));
+    let outcome = banks.alder_on(&sent.client(&banks, &[Fault::Refused])).pay(&order);
+    assert!(matches!(outcome, Err(Error::Rejected(Rejection::Refused(_)))), "{outcome:?}");
+    assert_ne!(banks.alder().pay(&order).unwrap().receipt.id, sent.ids()[0]);
+}
+
+#[test]
 fn a_late_transaction_cannot_follow_its_replacement() {
     for decoys in [Decoys::Groups, Decoys::Among(vec![])] {
         let (banks, sent, order) = (Banks::open(), Sent::default(), cents(ALDER, ALDER, 7));

@@ -26,6 +26,8 @@ pub(crate) enum Fault {
     FalselyStale,
     /// The entry lands, and is called stale.
     LandedButStale,
+    /// The entry is turned away unread.
+    Refused,
     /// Birch's checkpoint lands first.
     Overtaken,
 }
@@ -76,12 +78,13 @@ impl Connection for Unreliable {
                 assert!(self.store.submit(entry).is_ok())
             }
             Overtaken => assert!(self.rival.checkpoint(&key(2)).is_ok()),
-            None | LostRequest | CrashBefore | FalselyStale => {}
+            None | LostRequest | CrashBefore | FalselyStale | Refused => {}
         }
         match fault {
             None | Overtaken => Connection::submit(&self.store, entry),
             LostReply | Outage | LostRequest => Err(Rejection::Unknown("timed out".into())),
             FalselyStale | LandedButStale => Err(Rejection::Stale("stale".into())),
+            Refused => Err(Rejection::Refused("connection refused".into())),
             CrashBefore | CrashAfter => std::panic::resume_unwind(Box::new(fault)),
         }
     }
