@@ -76,7 +76,6 @@ impl Site {
         command.stdout(Stdio::piped()).stderr(Stdio::null());
 
         let start = Instant::now();
-        #[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]
         let mut child = command.spawn().unwrap();
         let printed = std::io::read_to_string(child.stdout.take().unwrap()).unwrap();
         let ended = child.wait4().unwrap();
