@@ -16,6 +16,8 @@
 mod courtesy;
 mod error;
 mod http;
+#[cfg(test)]
+mod tests;
 mod url;
 
 use std::path::PathBuf;
@@ -37,6 +39,8 @@ use crate::{Connection, Rejection, Turn};
 
 /// The most records that a node gives in one reply.
 const RECORDS_AT_ONCE: usize = 128;
+/// How many final blocks a healthy node may have yet to apply. With more, its state is out of date.
+const BLOCKS_IN_FLIGHT: u64 = 2;
 /// The pause before a second attempt. It doubles up to a second.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 
@@ -89,8 +93,8 @@ impl Remote {
 
     /// Submits an entry, and returns once it is final.
     ///
-    /// After a lost reply or a time-out it sends the same bytes again. The ledger takes an entry
-    /// once, and answers a repeat with its height, so that both finds out what happened and cannot
+    /// If no verdict comes, it sends the same bytes again. The ledger takes an entry once, and
+    /// answers a repeat with its height, so a repeat both learns the outcome and cannot
     /// pay twice. Only [`Error::Undecided`] leaves open whether the entry will land.
     pub fn submit(&self, entry: &Entry) -> Result<Receipt, Error> {
         #[derive(Deserialize)]
@@ -114,7 +118,8 @@ impl Remote {
                 }
                 _ => Err(undecided(self.endpoint.garbled())),
             },
-            Err(verdict @ (Error::Stale(_) | Error::Refused(_))) => Err(verdict),
+            Err(stale @ Error::Stale(_)) => Err(stale),
+            // A refusal speaks only for the last attempt, and a node that lags may give one.
             Err(error) if in_doubt => Err(undecided(error)),
             Err(error) => Err(error),
         }
@@ -152,8 +157,23 @@ impl Source for Remote {
         #[derive(Deserialize)]
         struct Reply {
             height: u64,
+            blocks_applied: u64,
+            blocks_final: u64,
         }
-        Ok(self.ask::<Reply>(&Request::Get("/v1/status"))?.height)
+        let start = Instant::now();
+        loop {
+            let status: Reply = self.ask(&Request::Get("/v1/status"))?;
+            let behind = status.blocks_final.saturating_sub(status.blocks_applied);
+            if behind <= BLOCKS_IN_FLIGHT {
+                return Ok(status.height);
+            }
+            if start.elapsed() >= self.patience {
+                let url = self.endpoint.url().into();
+                let reason = format!("it is catching up, with {behind} blocks to go");
+                return Err(Error::Unavailable { url, reason }.into());
+            }
+            thread::sleep(FIRST_PAUSE);
+        }
     }
 
     fn read(&self, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, pqtadl_store::Error> {
