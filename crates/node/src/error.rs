@@ -44,7 +44,9 @@ pub(crate) enum Error {
         "final block {block} cannot be applied: {reason}; if this node's ledger is damaged or was written to directly, move the `ledger` folder away, and the node rebuilds it"
     )]
     Unfit { block: u64, reason: Box<Refusal> },
-    #[error("the agreement engine stopped; the log above says why")]
+    #[error(
+        "the agreement engine stopped; see the log above for why, and check the disk's free space"
+    )]
     EngineStopped,
 }
 

@@ -13,6 +13,7 @@ pub(crate) struct Metrics {
     pub(crate) nodes_reachable: Gauge,
     pub(crate) entries_verified: Counter,
     pub(crate) blocks_refused: Counter,
+    pub(crate) peer_forgeries: Counter,
     pub(crate) finality_seconds: Histogram,
     pub(crate) responses: CounterFamily<[(&'static str, u16); 1]>,
 }
@@ -27,6 +28,8 @@ impl Metrics {
             nodes_reachable: registry.gauge("nodes_reachable", "Nodes that are up, with this one"),
             entries_verified: registry.counter("entries_verified", "Entries whose proofs held"),
             blocks_refused: registry.counter("blocks_refused", "Proposed blocks that were invalid"),
+            peer_forgeries: registry
+                .counter("peer_forgeries", "Forged entries that peers passed on"),
             finality_seconds: registry.histogram(
                 "finality_seconds",
                 "Time from receiving a client's entry to applying it",

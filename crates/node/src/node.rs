@@ -1,6 +1,11 @@
 //! A node's life: start, serve, stop.
 
-use std::{net::TcpListener, sync::Arc, time::Duration};
+use std::{
+    net::TcpListener,
+    panic::{self, AssertUnwindSafe},
+    sync::Arc,
+    time::Duration,
+};
 
 use commonware_cryptography::{Signer, certificate::Scheme};
 use commonware_runtime::{
@@ -12,7 +17,7 @@ use tokio::{
     signal::unix::{SignalKind, signal},
     sync::watch,
 };
-use tracing::{info, warn};
+use tracing::{error, info, warn};
 
 use crate::{
     api::{self, Server, Tokens},
@@ -40,8 +45,13 @@ pub(crate) fn run(folder: &Folder) -> Result<(), Error> {
     let store = Arc::new(open_ledger(folder, &network)?);
 
     let config = runtime::Config::new().with_storage_directory(folder.consensus());
-    runtime::Runner::new(config.with_tcp_nodelay(Some(true)))
-        .start(|context| serve(context, folder, settings, tokens, network, store))
+    let runner = runtime::Runner::new(config.with_tcp_nodelay(Some(true)));
+    let life = || runner.start(|context| serve(context, folder, settings, tokens, network, store));
+    // commonware reports a disk that is full or failing by a panic.
+    panic::set_hook(Box::new(|cause| {
+        error!(cause = cause.payload_as_str(), at = cause.location().map(display), "cannot go on");
+    }));
+    panic::catch_unwind(AssertUnwindSafe(life)).unwrap_or(Err(Error::EngineStopped))
 }
 
 async fn serve(

@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 use crate::{error::Error, files, identity::Committee};
 
 const FORMAT: &str = "pqtadl-node/1";
+/// A leader needs time to send a block, and to have its parent written to the disk.
+const LEAST_LEADER_TIMEOUT_MS: u32 = 200;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SettingsError {
@@ -33,6 +35,10 @@ pub(crate) enum SettingsError {
     PlainOffLoopback(SocketAddr),
     #[error("it names no token; make one with `pqtadl-node token` and list it under [api]")]
     NoToken,
+    #[error(
+        "its leader_timeout_ms is too short for a leader to meet; make it {LEAST_LEADER_TIMEOUT_MS} or more"
+    )]
+    Hasty,
 }
 
 /// Paths are relative to the node's folder.
@@ -182,6 +188,9 @@ impl Settings {
         if api.tokens.is_empty() {
             return Err(SettingsError::NoToken);
         }
+        if settings.peers.leader_timeout_ms.get() < LEAST_LEADER_TIMEOUT_MS {
+            return Err(SettingsError::Hasty);
+        }
         members.iter().try_for_each(|member| member.address().map(drop))?;
         Ok(settings)
     }
@@ -224,6 +233,7 @@ mod tests {
         let changed = |from, to| Settings::parse(&LEAST.replace(from, to));
         assert!(matches!(with("api.lisen = 1"), Err(SettingsError::Syntax { line: 4, .. })));
         assert!(matches!(with("limits.connections = 0"), Err(SettingsError::Syntax { .. })));
+        assert!(matches!(with("peers.leader_timeout_ms = 199"), Err(SettingsError::Hasty)));
         assert!(matches!(with("api.tokens = []"), Err(SettingsError::NoToken)));
         assert!(matches!(changed("/1\"", "/2\"\nnew = 1"), Err(SettingsError::Format(_))));
         assert!(matches!(changed("example:7500", "example"), Err(SettingsError::Address(_))));

@@ -18,7 +18,7 @@ use super::{
     server::stopped,
     token::Client,
 };
-use crate::replica::{Admission, Landed, Refusal};
+use crate::replica::{Admission, Landed, Origin, Refusal};
 
 /// How long an entry is held for enough nodes to come up, as when they all start together.
 const QUORUM_TIME: Duration = Duration::from_secs(3);
@@ -74,7 +74,7 @@ async fn admit(node: &Node, entry: Entry) -> Result<Admission, Problem> {
         return height.map(Admission::Final).ok_or_else(|| no_quorum(node));
     }
     node.replica.settle().await;
-    Ok(node.replica.admit(entry).await?)
+    Ok(node.replica.admit(entry, Origin::Client).await?)
 }
 
 async fn land(node: &Node, admission: Admission) -> Result<Landed, Problem> {

@@ -52,7 +52,13 @@ impl Application<Context> for Honest {
         let parent = ancestry.next().await?;
         let height = parent.inner().height;
         let block = Block::empty(parent.digest(), height.next());
-        if timeout(self.grace, self.replica.until(|now| now.finalized >= height)).await.is_err() {
+        let mut grace = self.grace;
+        if parent.inner().entries.is_empty() {
+            // Where finalizing is merely slow, one empty block must not beget the next for ever.
+            self.replica.until(|now| now.finalized >= height || now.waiting > 0).await;
+            grace *= 3;
+        }
+        if timeout(grace, self.replica.until(|now| now.finalized >= height)).await.is_err() {
             return Some(block.seal());
         }
         self.replica.until(|now| now.applied == height && now.waiting > 0).await;

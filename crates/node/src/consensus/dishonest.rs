@@ -13,6 +13,7 @@ use commonware_consensus::{
     Application, Reporter,
     marshal::ancestry::Ancestry,
     simplex::types::{Activity, Attributable},
+    types::Height,
 };
 use commonware_cryptography::{Digested, Digestible, blake3::Digest};
 use commonware_runtime::{
@@ -33,7 +34,7 @@ use crate::{
     identity::Committee,
     metrics::Metrics,
     ports::free_ports,
-    replica::{Admission, Replica, open_ledger},
+    replica::{Admission, Origin, Replica, open_ledger},
     settings::Settings,
     testnet,
 };
@@ -176,13 +177,20 @@ async fn a_false_proof_or_a_double_spend_gets_no_honest_vote() {
     }
     wait_for(|| nodes.iter().all(|(_, _, gossip, _)| gossip.reachable() == 4)).await;
 
+    // The forger passes a false proof on, twice. Each peer verifies one, and then ignores its entries.
+    let mut false_proof = banks.payment(&origin, 2, 3).as_bytes().to_vec();
+    let spot = false_proof.len() - 1000;
+    false_proof[spot] ^= 1;
+    (0..2).for_each(|_| nodes[0].2.spread(Height::zero(), false_proof.clone().into()));
+    wait_for(|| nodes[1..].iter().all(|node| node.1.metrics().peer_forgeries.get() > 0)).await;
+
     // Honest payments between the other two banks bring the forger's turn round, and still land.
     let (store, replica, gossip, _) = &nodes[1];
     let mut payments = 0;
     while witness.0.lock().unwrap().forged.len() < count {
         assert!(payments < 4 * count as u64, "the forger never led");
         let Ok(Admission::Waiting { fate, new }) =
-            replica.admit(banks.payment(&**store, 2, 3)).await
+            replica.admit(banks.payment(&**store, 2, 3), Origin::Client).await
         else {
             panic!("an honest payment was refused");
         };
@@ -201,6 +209,7 @@ async fn a_false_proof_or_a_double_spend_gets_no_honest_vote() {
             replica.metrics().blocks_refused.get(),
             if node == 0 { 0 } else { count as u64 }
         );
+        assert_eq!(replica.metrics().peer_forgeries.get(), u64::from(node > 0));
         assert_eq!(store.verify(|_, _| ()).unwrap(), agreed);
         assert_eq!(banks.balance(&*store, 0), FUNDS - 1);
     }

@@ -47,6 +47,9 @@ use crate::{
 };
 
 const MAILBOX: NonZeroUsize = NZUsize!(256);
+/// How many messages may queue to or from one peer. Each can be as large as a block, so this is what
+/// bounds the memory that a peer who asks for blocks and does not read them can tie up.
+const LINK_QUEUE: NonZeroUsize = NZUsize!(24);
 const BUFFER: NonZeroUsize = NZUsize!(256 << 10);
 /// How many views' votes and candidate blocks are kept behind the last final one.
 const RETENTION: ViewDelta = ViewDelta::new(8);
@@ -87,8 +90,9 @@ where
     let me = network.key.public_key();
     let (mut peers, mut oracle) = lookup::Network::new(context.child("peers"), transport(&network));
     oracle.track(0, network.addresses);
+    let quota = Quota::per_second(NZU32!(256)).allow_burst(NZU32!(LINK_QUEUE.get() as u32));
     let [votes, certificates, repairs, proposals, backfill, talk] =
-        [0, 1, 2, 3, 4, 5].map(|channel| peers.register(channel, Quota::per_second(NZU32!(256))));
+        [0, 1, 2, 3, 4, 5].map(|channel| peers.register(channel, quota));
 
     let founding = Block::empty(network.id, Height::zero()).seal();
     let floor = simplex::Floor::Genesis(founding.digest());
@@ -193,6 +197,7 @@ where
         engine.start(votes, certificates, repairs),
     ];
     let acknowledged = stored.processed().map_or(Height::zero(), |block| block.height());
+    replica.note_final(acknowledged);
     let failure = async move {
         tokio::select! {
             Err(error) = application::apply(replica, marshal, acknowledged, final_blocks) => error,
@@ -241,7 +246,7 @@ fn transport(network: &Network) -> lookup::Config<Cups<HybridHandshake, ChaCha20
             network.listen,
             NZUsize!(members),
             largest_message,
-            MAILBOX,
+            LINK_QUEUE,
         )
     }
 }

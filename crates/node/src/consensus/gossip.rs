@@ -20,18 +20,11 @@ use commonware_codec::Encode;
 use commonware_consensus::{simplex::types::Certificate, types::Height};
 use commonware_p2p::{Receiver as _, Recipients, Sender as _, authenticated::lookup};
 use commonware_runtime::{IoBuf, IoBufs, tokio::Context};
-use pqtadl_ledger::Entry;
-use tokio::{
-    sync::Semaphore,
-    time::{MissedTickBehavior, timeout},
-};
+use tokio::time::MissedTickBehavior;
 use tracing::debug;
 
-use super::Marshal;
-use crate::{
-    identity::PublicKey,
-    replica::{Refusal, Replica},
-};
+use super::{Marshal, intake::Intake};
+use crate::{identity::PublicKey, replica::Replica};
 
 type Sender = lookup::Sender<PublicKey, Context>;
 
@@ -44,8 +37,6 @@ const HEARTBEAT: Duration = Duration::from_millis(500);
 const SILENCE: Duration = Duration::from_secs(5);
 /// The least time between two reminders of an entry.
 const REMINDER: Duration = Duration::from_secs(2);
-/// How many of one peer's entries may queue for verifying. More are dropped, and come in a block.
-const QUEUED_PER_PEER: usize = 8;
 
 #[derive(Debug, PartialEq)]
 enum Message {
@@ -127,7 +118,7 @@ impl Gossip {
 
     /// Takes in the peers' messages.
     pub(super) async fn listen(self, mut receiver: lookup::Receiver<PublicKey>, replica: Replica) {
-        let mut queues = HashMap::new();
+        let mut intakes = HashMap::new();
         while let Ok((peer, message)) = receiver.recv().await {
             match Message::decode(&message.into()) {
                 Some(Message::Status(status)) => {
@@ -135,16 +126,8 @@ impl Gossip {
                     heard.insert(peer, (Instant::now(), status));
                 }
                 Some(Message::Entry(after, entry)) => {
-                    let new_queue = || Arc::new(Semaphore::new(QUEUED_PER_PEER));
-                    let queue = queues.entry(peer.clone()).or_insert_with(new_queue).clone();
-                    let Ok(place) = queue.try_acquire_owned() else { continue };
-                    let replica = replica.clone();
-                    tokio::spawn(async move {
-                        if let Err(reason) = take_in(&replica, after, entry).await {
-                            debug!(%peer, %reason, "dropped a peer's entry");
-                        }
-                        drop(place);
-                    });
+                    let intake = intakes.entry(peer.clone()).or_insert_with(Intake::new);
+                    intake.offer(peer, &replica, after, entry);
                 }
                 None => debug!(%peer, "dropped a malformed message"),
             }
@@ -194,13 +177,6 @@ impl Gossip {
         let peers = self.live_peers().into_iter();
         peers.filter_map(|(peer, status)| test(&status).then_some(peer)).collect()
     }
-}
-
-async fn take_in(replica: &Replica, after: Height, entry: Bytes) -> Result<(), Refusal> {
-    // The sender may be a block ahead, and here its entry would look stale. If this node stays
-    // behind, the ledger's rules still decide.
-    let _ = timeout(SILENCE, replica.until(|now| now.applied >= after)).await;
-    replica.admit(Entry::from_bytes(entry.into())?).await.map(drop)
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod clock;
 mod dishonest;
 mod engine;
 mod gossip;
+mod intake;
 
 use commonware_consensus::marshal::{core::Mailbox, standard::Standard};
 

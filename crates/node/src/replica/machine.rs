@@ -9,7 +9,7 @@ use pqtadl_store::Store;
 use tracing::info;
 
 use super::{
-    Admission, Refusal,
+    Admission, Origin, Refusal,
     pool::{Pool, shared_bytes},
 };
 use crate::{consensus::Block, error::Error, metrics::Metrics};
@@ -25,7 +25,7 @@ pub(super) struct Machine {
 
 impl Machine {
     /// Verifies an entry from a client or a peer, unless it is known, and lets it wait for a block.
-    pub(super) fn admit(&mut self, entry: &Entry) -> Result<Admission, Refusal> {
+    pub(super) fn admit(&mut self, entry: &Entry, origin: Origin) -> Result<Admission, Refusal> {
         if let Some(fate) = self.pool.fate_of(entry.id()) {
             return Ok(Admission::Waiting { fate, new: None });
         }
@@ -35,7 +35,7 @@ impl Machine {
             }
             verdict => verdict?,
         }
-        if !self.pool.has_room_for(entry) {
+        if !self.pool.has_room_for(entry, origin) {
             return Err(Refusal::Busy);
         }
         let fate = self.pool.insert(self.verify(entry)?);

@@ -53,6 +53,13 @@ impl From<pqtadl_store::Error> for Refusal {
     }
 }
 
+/// Who offers an entry.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    Client,
+    Peer,
+}
+
 pub(crate) enum Admission {
     /// The entry is in the ledger already, at this height.
     Final(u64),
@@ -120,9 +127,9 @@ impl Replica {
         self.progress.send_modify(|now| now.finalized = now.finalized.max(block));
     }
 
-    pub(crate) async fn admit(&self, entry: Entry) -> Result<Admission, Refusal> {
+    pub(crate) async fn admit(&self, entry: Entry, origin: Origin) -> Result<Admission, Refusal> {
         let _turn = self.turnstile.lock().await;
-        self.work(move |machine, _| machine.admit(&entry)).await
+        self.work(move |machine, _| machine.admit(&entry, origin)).await
     }
 
     pub(crate) async fn oldest(&self) -> Option<Bytes> {

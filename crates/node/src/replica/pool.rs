@@ -9,6 +9,7 @@ use bytes::Bytes;
 use pqtadl_ledger::{Entry, EntryId, Error, Verified, View};
 use tokio::sync::watch;
 
+use super::Origin;
 use crate::consensus::Block;
 
 /// The most bytes that may wait: room for three of the largest entries.
@@ -54,9 +55,13 @@ impl Pool {
         self.entries().chain([entry]).map(|entry| entry.as_bytes().len()).sum()
     }
 
-    /// Whether a client or a peer may add `entry`.
-    pub(super) fn has_room_for(&self, entry: &Entry) -> bool {
-        self.len() < self.limit && self.bytes_with(entry) <= WAITING_BYTES
+    /// Whether `origin` may add `entry`. Peers cannot take the last third from the node's own clients.
+    pub(super) fn has_room_for(&self, entry: &Entry, origin: Origin) -> bool {
+        let share = |room: usize| match origin {
+            Origin::Client => room,
+            Origin::Peer => room - room / 3,
+        };
+        self.len() < share(self.limit) && self.bytes_with(entry) <= share(WAITING_BYTES)
     }
 
     /// Whether a proposed block may. One block's worth is set aside for that.

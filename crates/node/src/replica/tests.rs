@@ -36,7 +36,7 @@ impl Bench {
     }
 
     fn admit(&mut self, entry: &Entry) -> Fate {
-        match self.machine.admit(entry).unwrap() {
+        match self.machine.admit(entry, Origin::Client).unwrap() {
             Admission::Waiting { fate, .. } => fate,
             Admission::Final(height) => panic!("it is at height {height} already"),
         }
@@ -116,12 +116,23 @@ fn a_full_pool_refuses_before_it_verifies_but_still_judges_blocks() {
     let [first, second] = [(0, 1), (2, 3)].map(|(from, to)| bench.payment(from, to));
     bench.admit(&first);
     bench.admit(&first);
-    assert!(matches!(bench.machine.admit(&second), Err(Refusal::Busy)));
+    assert!(matches!(bench.machine.admit(&second, Origin::Client), Err(Refusal::Busy)));
     assert_eq!(bench.machine.metrics.entries_verified.get(), 1);
 
     let block = bench.block_of(&[&second]);
     bench.machine.judge(&block).unwrap();
     bench.machine.apply(&block).unwrap();
     assert_eq!(bench.machine.metrics.entries_verified.get(), 2);
-    assert!(matches!(bench.machine.admit(&second), Ok(Admission::Final(_))));
+    assert!(matches!(bench.machine.admit(&second, Origin::Client), Ok(Admission::Final(_))));
+}
+
+#[test]
+fn peers_leave_room_for_the_nodes_own_clients() {
+    let mut bench = Bench::with_room_for(3);
+    let [first, second, third] =
+        ["A", "B", "C"].map(|name| bench.banks.new_asset(&*bench.machine.store, name));
+    assert!(bench.machine.admit(&first, Origin::Peer).is_ok());
+    assert!(bench.machine.admit(&second, Origin::Peer).is_ok());
+    assert!(matches!(bench.machine.admit(&third, Origin::Peer), Err(Refusal::Busy)));
+    assert!(bench.machine.admit(&third, Origin::Client).is_ok());
 }

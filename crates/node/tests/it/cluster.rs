@@ -121,6 +121,14 @@ impl<B> Cluster<B> {
     }
 
     pub(crate) fn start(&mut self, nodes: impl IntoIterator<Item = usize> + Clone) {
+        self.start_by(command, nodes);
+    }
+
+    pub(crate) fn start_by(
+        &mut self,
+        command: impl Fn() -> Command,
+        nodes: impl IntoIterator<Item = usize> + Clone,
+    ) {
         for node in nodes.clone() {
             let log = File::create(self.folder(node).with_extension("log")).unwrap();
             let process = command().arg("run").arg(self.folder(node)).stderr(log).spawn().unwrap();
@@ -152,6 +160,10 @@ impl<B> Cluster<B> {
     pub(crate) fn stop(&mut self, node: usize) -> ExitStatus {
         let signal = format!("kill -TERM {}", self.process(node).id());
         assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+        self.ended(node)
+    }
+
+    pub(crate) fn ended(&mut self, node: usize) -> ExitStatus {
         wait_for("a node to stop", || self.process(node).try_wait().unwrap().is_some());
         self.processes[node].take().unwrap().wait().unwrap()
     }

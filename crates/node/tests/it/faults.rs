@@ -1,6 +1,6 @@
 //! Crashes, lost disks and partitions. A dishonest leader is in `src/consensus/dishonest.rs`.
 
-use std::{sync::mpsc, thread, time::Duration};
+use std::{process::Command, sync::mpsc, thread, time::Duration};
 
 use pqtadl_client::remote::Error;
 use pqtadl_ledger::{Receipt, View};
@@ -8,7 +8,7 @@ use pqtadl_store::{Snapshot, Store};
 
 use crate::{
     banks::{Banks, FUNDS},
-    cluster::{Cluster, PATIENCE, wait_for},
+    cluster::{Cluster, PATIENCE, command, wait_for},
     relay::Relay,
 };
 
@@ -114,6 +114,33 @@ fn all_four_killed_at_once_lose_nothing_acknowledged() {
     }
     let height = acknowledged[0].height + 5;
     cluster.assert_agreement(height);
+}
+
+#[test]
+fn a_node_that_cannot_write_acknowledges_nothing_and_says_why() {
+    let mut cluster = Cluster::stopped(1, |folder| Banks::found(folder, 2));
+    cluster.start([0]);
+    let before = cluster.head(0).height;
+    let payment = cluster.banks.payment(&cluster.client(0), 0, 1);
+    assert!(cluster.stop(0).success());
+
+    // No file may grow past 256 blocks, which is less than the payment.
+    let cramped = || {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", r#"trap '' XFSZ; ulimit -f 256; exec "$0" "$@""#]);
+        shell.arg(command().get_program()).env_remove("PQTADL_LOG");
+        shell
+    };
+    cluster.start_by(cramped, [0]);
+    assert!(cluster.client_at(0, cluster.port(0), Duration::ZERO).submit(&payment).is_err());
+    assert_eq!(cluster.ended(0).code(), Some(1));
+    let log = cluster.log(0);
+    let (events, last) = log.trim_end().rsplit_once('\n').unwrap();
+    assert!(events.lines().all(|line| line.starts_with('{')) && last.starts_with("error: "));
+
+    cluster.start([0]);
+    assert_eq!(cluster.client(0).submit(&payment).unwrap().height, before + 1);
+    cluster.assert_agreement(before + 1);
 }
 
 #[test]
