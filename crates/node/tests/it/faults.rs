@@ -36,7 +36,7 @@ fn with_one_killed_payments_go_on_and_it_catches_up() {
 fn a_node_with_an_empty_disk_verifies_from_genesis_and_either_folder_can_be_rebuilt() {
     let mut cluster = Cluster::running();
     // More blocks than the engine keeps views for, and than marshal fetches at once.
-    let height = (0..12).map(|bank| cluster.pay(0, bank % 4, (bank + 1) % 4)).last().unwrap();
+    let height = (0..12).map(|bank| cluster.pay(0, bank % 4, (bank + 1) % 4)).max().unwrap();
     cluster.wait_for_height(height);
     for (lost, verified) in
         [(&["ledger", "consensus"][..], 12), (&["ledger"], 12), (&["consensus"], 0)]
