@@ -11,8 +11,8 @@ use crate::{DEGREE, Form, LedgerRing, Poly, Quadratic, Scalar, Short, Statement,
 impl Statement<'_> {
     /// A secret vector u of `len` polynomials, with exactly ‖u‖² ≤ `norm_squared`.
     ///
-    /// It is proved as ‖u‖² + ‖x‖² = N, for one more polynomial x that the prover derives. Both are
-    /// projected, so that the sum cannot wrap mod q.
+    /// It is proved as ‖u‖² + ‖x‖² = N, for one more polynomial x that the prover derives. Projecting
+    /// both makes that an equation over the integers.
     pub fn bounded(&mut self, len: usize, norm_squared: u128) -> Vec<Var> {
         let (len, slack) = (self.limited(len), Source::Slack { of: self.shorts.len() });
         let sources = (0..len).map(|_| Source::Short).chain([slack]);

@@ -17,7 +17,7 @@ proof_type! {
     SameValueProof
 }
 
-/// States that com − com′ opens to zero on the rows A and B.
+/// States that the difference's com₀ and com₃ are A·r and Bᵀr for a short r.
 pub(crate) fn relation(
     [first, second]: [&Commitment; 2],
 ) -> Result<(Relation<'static>, Vec<Var>), Error> {
