@@ -18,6 +18,11 @@ type Counts = BTreeMap<String, u64>;
 
 const TOLERANCE_PERCENT: u64 = 3;
 
+/// Valgrind counts `rep stosb` and `rep movsb` once for each byte. Whether the allocator had to
+/// clear or move one large buffer would then swing a count by more than the tolerance.
+const VECTOR_LOOPS: &str =
+    "glibc.cpu.x86_rep_stosb_threshold=0x40000000:glibc.cpu.x86_rep_movsb_threshold=0x40000000";
+
 fn main() -> Result<ExitCode> {
     let arguments: Vec<_> = env::args().skip(1).collect();
     let (flags, names): (Vec<_>, Vec<_>) =
@@ -81,7 +86,7 @@ fn count(name: &str) -> Result<Counts> {
         .arg(format!("--callgrind-out-file={}", out.display()))
         .arg(&program)
         .args(["--under-valgrind", name])
-        .env("RAYON_NUM_THREADS", "1")
+        .envs([("RAYON_NUM_THREADS", "1"), ("GLIBC_TUNABLES", VECTOR_LOOPS)])
         .output()
         .map_err(|error| format!("valgrind did not start: {error}"))?;
     if !output.status.success() {

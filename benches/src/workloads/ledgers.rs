@@ -7,12 +7,12 @@ use crate::{Rng, Workload, keep, seeded};
 
 /// `pqtadl-ledger`.
 pub fn ledger() -> Vec<Workload> {
-    among_four(PER_ASSET).unwrap()
+    between_two(PER_ASSET).unwrap()
 }
 
 /// `pqtadl-ledger-compact`.
 pub fn ledger_compact() -> Vec<Workload> {
-    among_four(pqtadl_ledger_compact::COMPACT).unwrap()
+    between_two(pqtadl_ledger_compact::COMPACT).unwrap()
 }
 
 /// A ledger of these accounts and one asset, and the wallet of the first, which holds 1,000.
@@ -43,17 +43,17 @@ pub fn funded(
     Ok((ledger, wallet))
 }
 
-fn among_four(scheme: Scheme) -> Result<Vec<Workload>, Error> {
+fn between_two(scheme: Scheme) -> Result<Vec<Workload>, Error> {
     let rng = &mut seeded();
-    let (ledger, wallet) = funded(scheme, &["Alder", "Birch", "Cedar", "Dogwood"], rng)?;
+    let (ledger, wallet) = funded(scheme, &["Alder", "Birch"], rng)?;
     let (ledger, payee, usd) = (keep(ledger), AccountId(1), AssetId(0));
     let pay = move |rng: &mut Rng| {
         wallet.pay(ledger, payee, usd, Amount(25), &Decoys::Groups, rng).unwrap().entry
     };
     let bytes = pay(rng).as_bytes().to_vec();
     Ok(vec![
-        Workload::new("prove a payment among 4", pay),
-        Workload::new("verify a payment among 4", move |_| {
+        Workload::new("prove a payment in 2 cells", pay),
+        Workload::new("verify a payment in 2 cells", move |_| {
             let entry = Entry::from_bytes(bytes.clone()).unwrap();
             verify(ledger, &entry).unwrap().effects(ledger).unwrap()
         }),
