@@ -62,7 +62,7 @@ impl<R: Ring> Slots<R> {
         self.clone().transformed(Transform::Conjugate)
     }
 
-    /// Σ aᵢ·bᵢ, reduced once. Put a matrix's entries first: they are fetched ahead.
+    /// Σ aᵢ·bᵢ, reduced once.
     pub fn dot<'a>(terms: impl IntoIterator<Item = (&'a Self, &'a Self)>) -> Self {
         let mut sum = Self::zero();
         sum.add_dot(terms);

@@ -53,10 +53,12 @@ fn add_products<R: Ring, L: Lanes<Block = R::Block>>(
     let [mut evens, mut odds, mut both] = [L::zero_sum(); 3];
     for (a, b) in terms {
         let (a, b) = (&a[..2 * pairs::<R>()], &b[..2 * pairs::<R>()]);
-        // A matrix does not fit in the nearer caches, and the hardware follows only a few streams.
+        // Neither side need fit in the nearer caches, and the hardware follows only a few streams.
         if part == 0 && at + 1 < pairs::<R>() {
             L::prefetch(&a[2 * at + 2]);
             L::prefetch(&a[2 * at + 3]);
+            L::prefetch(&b[2 * at + 2]);
+            L::prefetch(&b[2 * at + 3]);
         }
         let (a0, a1) = (L::load(&a[2 * at], part), L::load(&a[2 * at + 1], part));
         let (b0, b1) = (L::load(&b[2 * at], part), L::load(&b[2 * at + 1], part));
