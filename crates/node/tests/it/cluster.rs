@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use pqtadl_client::remote::{Options, Remote};
+use pqtadl_client::remote::{Error, Options, Remote};
 use pqtadl_ledger::Head;
 use pqtadl_store::{Snapshot, Store};
 use tempfile::TempDir;
@@ -76,8 +76,16 @@ impl Cluster {
 
     /// Pays one unit through `node`, and returns the entry's height.
     pub(crate) fn pay(&self, node: usize, from: u32, to: u32) -> u64 {
-        let client = self.client(node);
-        client.submit(&self.banks.payment(&client, from, to)).unwrap().height
+        let (client, mut height) = (self.client(node), None);
+        // What another node has acknowledged may reach this one only after the proving.
+        wait_for("a payment that is not stale", || {
+            match client.submit(&self.banks.payment(&client, from, to)) {
+                Err(Error::Stale(_)) => {}
+                outcome => height = Some(outcome.unwrap().height),
+            }
+            height.is_some()
+        });
+        height.unwrap()
     }
 }
 
