@@ -19,6 +19,7 @@ const LAYERS: &[&str] = &[
     "ledger-row",
     "schemes",
     "store",
+    "files",
     "client",
     "cli",
     "python",
@@ -94,6 +95,13 @@ fn the_pqtadl_binary_builds_neither_the_node_nor_the_peers() {
     assert!(
         ["pqtadl-node", "commonware", "bulletproofs"].iter().all(|name| !packages.contains(name))
     );
+}
+
+#[test]
+fn the_node_builds_no_wallet_and_no_reader_of_payment_files() {
+    let packages = cargo("tree --locked --package pqtadl-node --edges normal,build --prefix none");
+    assert!(packages.contains("pqtadl-store ") && packages.contains("pqtadl-files "));
+    assert!(["pqtadl-client", "pqtadl-payment-files"].iter().all(|name| !packages.contains(name)));
 }
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

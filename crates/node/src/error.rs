@@ -12,7 +12,7 @@ pub(crate) type Cause = Box<dyn std::error::Error + Send + Sync>;
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error(transparent)]
-    File(#[from] pqtadl_client::files::Error),
+    File(#[from] pqtadl_files::Error),
     #[error(transparent)]
     Store(#[from] pqtadl_store::Error),
     #[error("cannot use {}: {source}; check the path, its permissions and the free space", path.display())]

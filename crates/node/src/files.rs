@@ -2,7 +2,7 @@
 
 use std::{fs, io::ErrorKind, path::Path};
 
-use pqtadl_client::files::{self, Draft, Existing};
+use pqtadl_files::{self as files, Draft, Existing};
 use zeroize::Zeroizing;
 
 use crate::error::Error;

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use pqtadl_client::files::{Draft, Existing};
+use pqtadl_files::{Draft, Existing};
 use pqtadl_store::Store;
 
 use crate::{

@@ -2,10 +2,6 @@
 
 mod banks;
 mod batches;
-#[cfg(unix)]
-mod files;
-#[cfg(unix)]
-mod keys;
 mod once;
 mod payments;
 mod unreliable;

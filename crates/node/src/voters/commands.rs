@@ -9,8 +9,8 @@ use std::{
 };
 
 use clap::Subcommand;
-use pqtadl_client::{
-    files::{self, Existing},
+use pqtadl_files::{
+    self as files, Existing,
     key_file::{self, Passphrase},
 };
 use pqtadl_ledger::{Operator, limits::MAX_NOTICE_BYTES};

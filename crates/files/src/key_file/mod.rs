@@ -2,7 +2,7 @@
 //! key with the proof (PoKW) that a ledger asks for.
 //!
 //! ```
-//! use pqtadl_client::key_file::{self, Passphrase};
+//! use pqtadl_files::key_file::{self, Passphrase};
 //!
 //! let folder = tempfile::tempdir()?;
 //! let pair = key_file::generate(&folder.path().join("alder"), None)?;
@@ -27,8 +27,7 @@ use zeroize::Zeroizing;
 pub use self::format::{FormatError, SecretKeyFile};
 pub use self::identify::Identity;
 pub use self::passphrase::Passphrase;
-use crate::files::{self, Draft, Existing};
-use crate::system_rng;
+use crate::whole::{self, Draft, Existing};
 
 /// Why a key file could not be made or used.
 #[derive(Debug, thiserror::Error)]
@@ -36,7 +35,7 @@ use crate::system_rng;
 pub enum Error {
     /// The file could not be read or written.
     #[error(transparent)]
-    File(#[from] files::Error),
+    File(#[from] whole::Error),
     /// The file's content, or the passphrase given for it, is not what it must be.
     #[error("{} {problem}", path.display())]
     Content {
@@ -69,7 +68,7 @@ pub struct KeyPair {
 ///
 /// A `stem` that ends in `.key` loses that ending first, and missing folders are made.
 pub fn generate(stem: &Path, passphrase: Option<&Passphrase>) -> Result<KeyPair, Error> {
-    let rng = &mut system_rng();
+    let rng = &mut rand_core::UnwrapErr(getrandom::SysRng);
     write(stem, &SecretKey::generate(rng), passphrase, rng)
 }
 
@@ -86,8 +85,8 @@ pub fn write(
     let has_ending = stem.extension().is_some_and(|ending| ending == "key");
     let stem = if has_ending { stem.with_extension("") } else { stem.into() };
     let [secret_path, public_path] = ["key", "pub"].map(|ending| stem.with_added_extension(ending));
-    let folder = files::folder_of(&secret_path);
-    fs::create_dir_all(folder).map_err(files::Error::writing(folder))?;
+    let folder = whole::folder_of(&secret_path);
+    fs::create_dir_all(folder).map_err(whole::Error::writing(folder))?;
     let secret = Draft::private(&secret_path)?;
     let public = Draft::new(&public_path, Existing::Keep)?;
 
@@ -128,7 +127,7 @@ pub fn identify(path: &Path) -> Result<Option<Identity>, Error> {
 }
 
 fn read<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T, FormatError>) -> Result<T, Error> {
-    let bytes = Zeroizing::new(files::read(path, MAX_KEY_BYTES as u64)?);
+    let bytes = Zeroizing::new(whole::read(path, MAX_KEY_BYTES as u64)?);
     parse(&bytes).map_err(|problem| Error::Content { path: path.into(), problem })
 }
 

@@ -41,8 +41,8 @@ impl Passphrase {
         self.0.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches(['\r', '\n'])
     }
 
-    /// The texts under which a file may be sealed, likeliest first. Release 0.1.0 sealed whatever
-    /// it was given.
+    /// The texts under which a file may be sealed, likeliest first. Some key files are sealed
+    /// under the text as it was given, with its mark or line ending.
     fn spellings(&self) -> Vec<Zeroizing<String>> {
         let ended = |ending| Zeroizing::new([self.visible(), ending].concat());
         let mut spellings = vec![ended(""), self.0.clone()];

@@ -58,7 +58,7 @@ impl Error {
 /// as it passes the limit.
 ///
 /// ```
-/// use pqtadl_client::files::{self, Existing};
+/// use pqtadl_files::{self as files, Existing};
 ///
 /// let folder = tempfile::tempdir()?;
 /// let path = folder.path().join("note");
@@ -172,7 +172,7 @@ impl Write for Draft {
 }
 
 /// Options whose new files get the Unix permissions `mode`, less the umask.
-pub(crate) fn options_with_mode(mode: u32) -> fs::OpenOptions {
+pub fn options_with_mode(mode: u32) -> fs::OpenOptions {
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
@@ -181,11 +181,12 @@ pub(crate) fn options_with_mode(mode: u32) -> fs::OpenOptions {
     options
 }
 
-pub(crate) fn folder_of(path: &Path) -> &Path {
+/// The folder that holds `path`, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Makes the names in a folder durable. Only Unix lets a program ask for that.
-pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }

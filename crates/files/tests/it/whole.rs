@@ -5,7 +5,7 @@ use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 
-use pqtadl_client::files::{self, Draft, Error, Existing};
+use pqtadl_files::{self as files, Draft, Error, Existing};
 
 #[test]
 fn a_source_without_an_end_stops_at_the_limit() {

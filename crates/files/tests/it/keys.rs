@@ -5,8 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use pqtadl_client::files;
-use pqtadl_client::key_file::{self, Error, FormatError, Passphrase, SecretKeyFile};
+use pqtadl_files::key_file::{self, Error, FormatError, Passphrase, SecretKeyFile};
 use pqtadl_ledger::SecretKey;
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -79,7 +78,7 @@ fn neither_file_is_ever_overwritten() {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join(taken), "precious").unwrap();
         let error = key_file::generate(&folder.path().join("alder.key"), None).unwrap_err();
-        assert!(matches!(error, Error::File(files::Error::Exists { .. })), "{error}");
+        assert!(matches!(error, Error::File(pqtadl_files::Error::Exists { .. })), "{error}");
         assert_eq!(fs::read(folder.path().join(taken)).unwrap(), b"precious");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
