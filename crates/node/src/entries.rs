@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use pqtadl_ledger::{Content, Entry, View};
+use pqtadl_ledger::{Content, Entry, View as _};
 use pqtadl_store::{Error, Snapshot, Store};
 use tokio::sync::watch;
 
@@ -29,18 +29,18 @@ pub(crate) trait Entries: Send + Sync {
 }
 
 /// A node's store.
-pub(crate) struct Stored {
+pub(crate) struct StoredEntries {
     store: Arc<Store>,
-    /// What to raise while it is locked, and when to stop waiting for it.
+    /// The alarm to raise while the store is locked, and when to stop waiting for it.
     patience: Option<(Alarm, watch::Receiver<bool>)>,
 }
 
-impl Stored {
+impl StoredEntries {
     pub(crate) fn new(store: Arc<Store>) -> Self {
         Self { store, patience: None }
     }
 
-    /// One whose reads wait out another process's lock, until the node is `stopping`.
+    /// A store whose reads wait out another process's lock, until the node is `stopping`.
     pub(crate) fn waiting(
         store: Arc<Store>,
         health: &Health,
@@ -62,7 +62,7 @@ impl Stored {
     }
 }
 
-impl Entries for Stored {
+impl Entries for StoredEntries {
     fn height(&self) -> Result<u64, Cause> {
         self.read(|ledger| Ok(ledger.head().height))
     }

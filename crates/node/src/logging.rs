@@ -28,7 +28,7 @@ pub(crate) struct Log {
 #[derive(Default)]
 struct Counts {
     waiting: AtomicU64,
-    /// Since the last line that was written with none waiting.
+    /// The lines lost since the log last had none waiting.
     lost: AtomicU64,
 }
 

@@ -39,7 +39,7 @@ use clap::{Parser, Subcommand, value_parser};
 use tracing_subscriber::EnvFilter;
 
 use crate::{
-    entries::Stored, error::Error, folder::Folder, identity::PublicKey, logging::Log,
+    entries::StoredEntries, error::Error, folder::Folder, identity::PublicKey, logging::Log,
     settings::Settings, voters::VotersCommand,
 };
 
@@ -141,7 +141,7 @@ fn execute(command: Command, log: &mut Option<Log>) -> Result<Vec<String>, Error
             let folder = Folder(dir);
             let network = folder.network(&Settings::load(&folder.settings())?)?;
             let _lock = folder.lock()?;
-            let ledger = Stored::new(Arc::new(folder.started_ledger(&network)?));
+            let ledger = StoredEntries::new(Arc::new(folder.started_ledger(&network)?));
             consensus::check(&folder, &network, Arc::new(ledger), repair)
         }
         Command::Prune { dir, keep } => {

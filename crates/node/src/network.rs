@@ -35,9 +35,9 @@ pub(crate) struct Network {
 pub(crate) struct Contact {
     /// The file that holds its key.
     pub(crate) name: String,
-    /// It overrides the one in the ledger.
+    /// This address overrides the one in the ledger.
     pub(crate) address: Option<Address>,
-    /// How it is treated while it has no vote.
+    /// How the node is treated while it has no vote.
     pub(crate) welcome: Welcome,
 }
 

@@ -22,7 +22,7 @@ use tracing::{error, info, warn};
 use crate::{
     api::{self, Server, Tokens},
     consensus::{self, Setup},
-    entries::Stored,
+    entries::StoredEntries,
     error::Error,
     folder::Folder,
     health::Health,
@@ -98,8 +98,8 @@ async fn serve(
         contacts: contacts.subscribe(),
         folder: folder.consensus(),
         votes: folder.votes(),
-        book: Arc::new(replica.clone()),
-        ledger: Arc::new(Stored::waiting(store.clone(), &health, stopping.clone())),
+        replica: Arc::new(replica.clone()),
+        ledger: Arc::new(StoredEntries::waiting(store.clone(), &health, stopping.clone())),
         observer: consensus::watchdog(),
         time: Time::steady(),
         wall: Time::wall(),
@@ -110,12 +110,12 @@ async fn serve(
     // Until here these end the process at once, which a long upgrade of its files can bear.
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::Signal)?;
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::Signal)?;
-    let term = gossip.term();
+    let electorate = gossip.electorate();
     info!(
         network = %network.id,
         node = %network.key.public_key(),
-        members = term.voters.len(),
-        votes = term.committee.is_seated(),
+        members = electorate.voters.len(),
+        votes = electorate.committee.is_seated(),
         height = replica.metrics().height.get(),
         clients = %api.listen,
         peers = %network.listen,

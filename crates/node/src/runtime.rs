@@ -24,7 +24,7 @@ use rand_core::{CryptoRng, TryCryptoRng, TryRng};
 
 /// The engine's name for the actor that signs votes and owns the view timers.
 const VOTER: &str = "voter";
-/// Its name for the actor that gives up at once on a leader who has long been silent.
+/// The engine's name for the actor that gives up at once on a leader who has long been silent.
 const BATCHER: &str = "batcher";
 
 /// What the engine needs of a runtime: tokio's in a node, the deterministic one in a simulation.
@@ -35,19 +35,19 @@ pub(crate) trait Runtime:
 
 impl<E: Spawner + Metrics + Storage + Network + Resolver + CryptoRng> Runtime for E {}
 
-pub(crate) trait Source: Send + Sync {
+pub(crate) trait TimeSource: Send + Sync {
     fn now(&self) -> SystemTime;
     fn reach(&self, moment: SystemTime) -> BoxFuture<'static, ()>;
 }
 
 /// A clock. Clones share it.
 #[derive(Clone)]
-pub(crate) struct Time(Arc<dyn Source>);
+pub(crate) struct Time(Arc<dyn TimeSource>);
 
 /// Any way to read the time, with tokio's timers.
 struct Reading<F>(F);
 
-impl<F: Fn() -> SystemTime + Send + Sync> Source for Reading<F> {
+impl<F: Fn() -> SystemTime + Send + Sync> TimeSource for Reading<F> {
     fn now(&self) -> SystemTime {
         self.0()
     }
@@ -58,7 +58,7 @@ impl<F: Fn() -> SystemTime + Send + Sync> Source for Reading<F> {
 }
 
 impl Time {
-    pub(crate) fn new(source: impl Source + 'static) -> Self {
+    pub(crate) fn new(source: impl TimeSource + 'static) -> Self {
         Self(Arc::new(source))
     }
 
@@ -120,12 +120,12 @@ pub(crate) struct Clocked<E> {
     /// The clock for a voter and a batcher that are started under this context.
     voters: Option<Time>,
     /// What every partition's name gets in front.
-    shelf: Arc<str>,
+    prefix: Arc<str>,
 }
 
 impl<E> Clocked<E> {
     pub(crate) fn new(runtime: E, time: Time) -> Self {
-        Self { runtime, time, voters: None, shelf: Arc::default() }
+        Self { runtime, time, voters: None, prefix: Arc::default() }
     }
 
     /// Gives simplex's voter and batcher a clock of their own. Its resolver keeps this one.
@@ -164,14 +164,14 @@ impl<E: Spawner> Supervisor for Clocked<E> {
     }
 
     fn child(&self, label: &'static str) -> Self {
-        let (runtime, shelf) = (self.runtime.child(label), self.shelf.clone());
+        let (runtime, prefix) = (self.runtime.child(label), self.prefix.clone());
         match self.voters.clone() {
-            // It waits for the disk before each signature, so it gets a thread to itself.
+            // The voter waits for the disk before each signature, so it gets a thread to itself.
             Some(time) if label == VOTER => {
-                Self { runtime: runtime.dedicated(), time, voters: None, shelf }
+                Self { runtime: runtime.dedicated(), time, voters: None, prefix }
             }
-            Some(time) if label == BATCHER => Self { runtime, time, voters: None, shelf },
-            voters => Self { runtime, time: self.time.clone(), voters, shelf },
+            Some(time) if label == BATCHER => Self { runtime, time, voters: None, prefix },
+            voters => Self { runtime, time: self.time.clone(), voters, prefix },
         }
     }
 
@@ -197,8 +197,8 @@ impl<E: Spawner> Spawner for Clocked<E> {
         Fut: Future<Output = T> + Send + 'static,
         T: Send + 'static,
     {
-        let Self { runtime, time, voters, shelf } = self;
-        runtime.spawn(move |runtime| task(Self { runtime, time, voters, shelf }))
+        let Self { runtime, time, voters, prefix } = self;
+        runtime.spawn(move |runtime| task(Self { runtime, time, voters, prefix }))
     }
 
     async fn stop(self, value: i32, timeout: Option<Duration>) -> Result<(), Error> {
@@ -234,15 +234,15 @@ impl<E: Storage> Storage for Clocked<E> {
         name: &[u8],
         versions: RangeInclusive<BlobVersion>,
     ) -> Result<(Self::Blob, u64, BlobVersion), Error> {
-        self.runtime.open_versioned(&format!("{}{partition}", self.shelf), name, versions).await
+        self.runtime.open_versioned(&format!("{}{partition}", self.prefix), name, versions).await
     }
 
     async fn remove(&self, partition: &str, name: Option<&[u8]>) -> Result<(), Error> {
-        self.runtime.remove(&format!("{}{partition}", self.shelf), name).await
+        self.runtime.remove(&format!("{}{partition}", self.prefix), name).await
     }
 
     async fn scan(&self, partition: &str) -> Result<Vec<Vec<u8>>, Error> {
-        self.runtime.scan(&format!("{}{partition}", self.shelf)).await
+        self.runtime.scan(&format!("{}{partition}", self.prefix)).await
     }
 }
 
@@ -288,7 +288,7 @@ mod simulated {
 
     use super::*;
 
-    impl Source for Context {
+    impl TimeSource for Context {
         fn now(&self) -> SystemTime {
             self.current()
         }
@@ -306,8 +306,8 @@ mod simulated {
 
     impl<E> Clocked<E> {
         /// Lets several nodes share one simulated disk.
-        pub(crate) fn storing_under(self, shelf: String) -> Self {
-            Self { shelf: shelf.into(), ..self }
+        pub(crate) fn storing_under(self, prefix: String) -> Self {
+            Self { prefix: prefix.into(), ..self }
         }
     }
 }

@@ -137,7 +137,7 @@ pub(crate) struct Member {
 pub(crate) struct Peer {
     /// The file that holds its public key.
     pub(crate) key: PathBuf,
-    /// With one, this node calls it. Without, it may call this node.
+    /// With an address, this node calls the peer. Without one, the peer may call this node.
     pub(crate) address: Option<String>,
 }
 

@@ -99,7 +99,7 @@ impl Server {
 
 /// Resolves once the node is stopping.
 pub(super) async fn stopped(mut stopping: watch::Receiver<bool>) {
-    // A sender that is gone means the same.
+    // If the sender is gone, the node is stopping too.
     let _ = stopping.wait_for(|&stopping| stopping).await;
 }
 

@@ -34,8 +34,8 @@ pub(super) async fn status(State(node): Shared) -> Result<Json<Value>, Problem> 
         "waiting": progress.waiting,
         "nodes_reachable": reachable,
         "quorum": node.gossip.quorum(),
-        "epoch": node.gossip.term().epoch.get(),
-        "votes": node.gossip.term().committee.is_seated(),
+        "epoch": node.gossip.electorate().epoch.get(),
+        "votes": node.gossip.electorate().committee.is_seated(),
     })))
 }
 

@@ -11,7 +11,7 @@ use axum::{
     extract::State,
     http::{HeaderMap, StatusCode},
 };
-use pqtadl_ledger::{Content, Entry, EntryId, View, limits::MAX_ENTRY_BYTES};
+use pqtadl_ledger::{Content, Entry, EntryId, View as _, limits::MAX_ENTRY_BYTES};
 use serde::Serialize;
 use tokio::{
     task::spawn_blocking,
@@ -36,7 +36,7 @@ const FINALITY_TIME: Duration = Duration::from_secs(10);
 const LONGEST_WAIT: u64 = 25;
 
 #[derive(Serialize)]
-pub(super) struct Receipt {
+pub(super) struct Accepted {
     id: EntryId,
     height: u64,
     rivals: usize,
@@ -47,7 +47,7 @@ pub(super) async fn submit(
     Extension(client): Extension<Arc<Client>>,
     headers: HeaderMap,
     body: Body,
-) -> Result<Json<Receipt>, Problem> {
+) -> Result<Json<Accepted>, Problem> {
     let length = declared_length(&body, MAX_ENTRY_BYTES)?;
     if !client.entries.take_one(Instant::now()) {
         return Err(Problem::busy("this token submits too many entries or rows"));
@@ -82,7 +82,7 @@ pub(super) async fn submit(
     info!(client = client.name, %id, bytes = length, rows, verdict, "took an entry");
     let Landed { height, rivals } = outcome?;
     node.replica.metrics().finality_seconds.observe(received.elapsed().as_secs_f64());
-    Ok(Json(Receipt { id, height, rivals }))
+    Ok(Json(Accepted { id, height, rivals }))
 }
 
 /// The time in `Prefer: wait=SECONDS` (RFC 7240), within bounds.

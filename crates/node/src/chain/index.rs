@@ -1,8 +1,8 @@
 //! The applied blocks without their entries, and their certificates, in SQLite.
 //!
 //! ```text
-//! a row's record   "PQTADLCH" | version: u16 | parent: 32 bytes | state: 32 | count: u16
-//!                  | the certificate, if there is one | BLAKE3 of the row's three other columns and that
+//! a block's record "PQTADLCH" | version: u16 | parent: 32 bytes | state: 32 | count: u16
+//!                  | the certificate, if there is one | BLAKE3 of the block's three other columns and that
 //! ```
 
 use std::path::Path;
@@ -30,7 +30,7 @@ const SETUP: &str = "
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum IndexError {
     #[error("the record of block {0} is damaged or missing")]
-    Row(u64),
+    Header(u64),
     #[error(transparent)]
     Database(#[from] rusqlite::Error),
     #[error("its format is {0}, and this version reads 1")]
@@ -42,7 +42,7 @@ impl IndexError {
     pub(super) fn is_damage(&self) -> bool {
         use ErrorCode::*;
         match self {
-            Self::Row(_) => true,
+            Self::Header(_) => true,
             Self::Version(_) => false,
             Self::Database(error) => error.sqlite_error_code().is_none_or(|code| {
                 matches!(code, DatabaseCorrupt | NotADatabase | Unknown | ConstraintViolation)
@@ -52,7 +52,7 @@ impl IndexError {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Row {
+pub(super) struct Header {
     pub(super) height: u64,
     pub(super) digest: Digest,
     pub(super) parent: Digest,
@@ -61,22 +61,22 @@ pub(super) struct Row {
     pub(super) last: u64,
     pub(super) count: u16,
     /// Empty if only a later block's certificate made this one final.
-    pub(super) proof: Bytes,
+    pub(super) certificate: Bytes,
 }
 
 fn checksum(height: u64, digest: &[u8], last: u64, record: &[u8]) -> blake3::Hash {
     blake3::hash(&[&height.to_be_bytes()[..], digest, &last.to_be_bytes(), record].concat())
 }
 
-impl Row {
+impl Header {
     fn decode(height: u64, digest: [u8; 32], last: u64, record: &[u8]) -> Option<Self> {
         let (record, sum) = record.split_last_chunk::<{ blake3::OUT_LEN }>()?;
         let whole = checksum(height, &digest, last, record) == *sum;
         let (parent, rest) = record.strip_prefix(MAGIC).filter(|_| whole)?.split_first_chunk()?;
         let (state, mut rest) = rest.split_first_chunk()?;
         let (digest, parent, count) = (Digest(digest), Digest(*parent), rest.try_get_u16().ok()?);
-        let proof = Bytes::copy_from_slice(rest);
-        Some(Self { height, digest, parent, state: *state, last, count, proof })
+        let certificate = Bytes::copy_from_slice(rest);
+        Some(Self { height, digest, parent, state: *state, last, count, certificate })
     }
 }
 
@@ -85,7 +85,7 @@ pub(super) struct Index(Connection);
 impl Index {
     pub(super) fn open(path: &Path) -> Result<Self, IndexError> {
         let connection = Connection::open(path)?;
-        match connection.pragma_query_value(None, "user_version", |row| row.get(0))? {
+        match connection.pragma_query_value(None, "user_version", |found| found.get(0))? {
             0 | 1 => connection.execute_batch(SETUP)?,
             other => return Err(IndexError::Version(other)),
         }
@@ -93,7 +93,12 @@ impl Index {
     }
 
     fn number(&self, query: &str, values: impl Params) -> Result<Option<u64>, IndexError> {
-        Ok(self.0.prepare_cached(query)?.query_row(values, |row| row.get(0)).optional()?.flatten())
+        Ok(self
+            .0
+            .prepare_cached(query)?
+            .query_row(values, |found| found.get(0))
+            .optional()?
+            .flatten())
     }
 
     /// The height of the last block, or zero.
@@ -110,21 +115,21 @@ impl Index {
         self.number("SELECT height FROM blocks WHERE last >= ? ORDER BY last, height", [entry])
     }
 
-    pub(super) fn get(&self, height: u64) -> Result<Row, IndexError> {
+    pub(super) fn get(&self, height: u64) -> Result<Header, IndexError> {
         let mut query =
             self.0.prepare_cached("SELECT digest, last, record FROM blocks WHERE height = ?")?;
-        let decode = |row: &rusqlite::Row<'_>| {
-            let (digest, last, record) = <([u8; 32], u64, Vec<u8>)>::try_from(row).ok()?;
-            Row::decode(height, digest, last, &record)
+        let decode = |columns: &rusqlite::Row<'_>| {
+            let (digest, last, record) = <([u8; 32], u64, Vec<u8>)>::try_from(columns).ok()?;
+            Header::decode(height, digest, last, &record)
         };
-        let row = query.query_row([height], |row| Ok(decode(row))).optional()?;
-        row.flatten().ok_or(IndexError::Row(height))
+        let header = query.query_row([height], |columns| Ok(decode(columns))).optional()?;
+        header.flatten().ok_or(IndexError::Header(height))
     }
 
-    /// Returns once the row is on the disk.
-    pub(super) fn put(&self, row: &Row) -> Result<(), IndexError> {
-        let Row { height, digest, parent, state, last, count, proof } = row;
-        let mut record = [MAGIC, parent, state, &count.to_be_bytes(), proof].concat();
+    /// Returns once the header is on the disk.
+    pub(super) fn put(&self, header: &Header) -> Result<(), IndexError> {
+        let Header { height, digest, parent, state, last, count, certificate } = header;
+        let mut record = [MAGIC, parent, state, &count.to_be_bytes(), certificate].concat();
         record.extend(*checksum(*height, digest, *last, &record).as_bytes());
         let mut insert = self.0.prepare_cached("REPLACE INTO blocks VALUES (?, ?, ?, ?)")?;
         Ok(insert.execute(params![height, digest.0, last, record]).map(drop)?)
@@ -136,7 +141,7 @@ impl Index {
 
     /// SQLite's own check of its pages and indexes.
     pub(super) fn is_sound(&self) -> bool {
-        let verdict = self.0.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0));
+        let verdict = self.0.query_row("PRAGMA integrity_check(1)", [], |found| found.get(0));
         verdict.is_ok_and(|verdict: String| verdict == "ok")
     }
 }

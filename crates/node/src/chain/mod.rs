@@ -17,7 +17,7 @@ use bytes::Bytes;
 use commonware_codec::{Decode, Encode};
 use commonware_consensus::{simplex::types::Finalization, types::Height};
 use commonware_cryptography::{Digested, Digestible, blake3::Digest, certificate::Verifier};
-use index::{Index, IndexError, Row};
+use index::{Header, Index, IndexError};
 use pending::Pending;
 pub(crate) use recovery::Closing;
 
@@ -29,8 +29,8 @@ use crate::{
     identity::Committee,
 };
 
-/// A quorum's word that a block is final.
-pub(crate) type Proof = Finalization<Committee, Digest>;
+/// A quorum's signatures, which say that a block is final.
+pub(crate) type FinalCertificate = Finalization<Committee, Digest>;
 
 /// How many blocks after the last applied one wait in memory.
 const SOON: u64 = 2;
@@ -50,16 +50,16 @@ enum Lack {
 
 /// The last block that a peer asked for in vain.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Refused {
+pub(crate) struct Unserved {
     pub(crate) height: Height,
-    /// Whether its proofs were dropped, as were those before it. If not, it is damaged.
+    /// Whether the proofs of its entries were dropped. If not, the block is damaged.
     pub(crate) pruned: bool,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Tip {
     height: u64,
-    /// The ledger's height after it.
+    /// The ledger's height after this block.
     last: u64,
     /// The last applied block that has a certificate of its own.
     certified: Option<u64>,
@@ -76,24 +76,32 @@ struct Shared {
     index: Mutex<Index>,
     tip: Mutex<Tip>,
     blocks: Pending<Block>,
-    proofs: Pending<Proof>,
-    refused: Mutex<Option<Refused>>,
+    certificates: Pending<FinalCertificate>,
+    unserved: Mutex<Option<Unserved>>,
     damage: Alarm,
 }
 
-fn assemble(row: &Row, ledger: &dyn Entries) -> Result<Block, Lack> {
+fn assemble(header: &Header, ledger: &dyn Entries) -> Result<Block, Lack> {
     let entry = |back| {
-        let height = row.last.checked_sub(u64::from(back)).ok_or(Lack::Mismatch)?;
+        let height = header.last.checked_sub(u64::from(back)).ok_or(Lack::Mismatch)?;
         ledger.whole(height).map_err(Lack::Ledger)?.ok_or(Lack::Pruned)
     };
-    let entries = (0..row.count).rev().map(entry).collect::<Result<_, _>>()?;
-    let block =
-        Block { parent: row.parent, height: Height::new(row.height), state: row.state, entries };
-    if block.digest() == row.digest { Ok(block) } else { Err(Lack::Mismatch) }
+    let entries = (0..header.count).rev().map(entry).collect::<Result<_, _>>()?;
+    let block = Block {
+        parent: header.parent,
+        height: Height::new(header.height),
+        state: header.state,
+        entries,
+    };
+    if block.digest() == header.digest { Ok(block) } else { Err(Lack::Mismatch) }
 }
 
-fn proof_in(row: &Row) -> Option<Proof> {
-    Proof::decode_cfg(row.proof.clone(), &Committee::certificate_codec_config_unbounded()).ok()
+fn certificate_in(header: &Header) -> Option<FinalCertificate> {
+    FinalCertificate::decode_cfg(
+        header.certificate.clone(),
+        &Committee::certificate_codec_config_unbounded(),
+    )
+    .ok()
 }
 
 fn unusable(path: &Path) -> impl Fn(IndexError) -> Error {
@@ -112,33 +120,37 @@ impl Chain {
 
     /// The last block whose certificate is here.
     pub(crate) fn certified(&self) -> Option<Height> {
-        self.0.proofs.heights(0, |it| it.next_back()).max(self.tip().certified).map(Height::new)
+        self.0
+            .certificates
+            .heights(0, |it| it.next_back())
+            .max(self.tip().certified)
+            .map(Height::new)
     }
 
     /// What a peer has asked for in vain since the last call.
-    pub(crate) fn take_refused(&self) -> Option<Refused> {
-        lock(&self.0.refused).take()
+    pub(crate) fn take_unserved(&self) -> Option<Unserved> {
+        lock(&self.0.unserved).take()
     }
 
     /// Notes a block that has been applied, and that took the ledger to the height `last` if it has
     /// entries. Returns once that is on the disk.
     pub(crate) fn record(&self, block: &Digested<Block>, last: Option<u64>) -> Result<(), Error> {
-        let Shared { index, blocks, proofs, path, .. } = &*self.0;
+        let Shared { index, blocks, certificates, path, .. } = &*self.0;
         let (index, tip) = (lock(index), self.tip());
         let Block { parent, height, state, ref entries } = *block.inner();
         let height = height.get();
         if height <= tip.height {
             return Ok(());
         }
-        let (last, proof) = (last.unwrap_or(tip.last), proofs.get(height)?);
-        let certified = proof.as_ref().map(|_| height).or(tip.certified);
-        let proof = proof.map_or_else(Bytes::new, |proof| proof.encode());
+        let (last, certificate) = (last.unwrap_or(tip.last), certificates.get(height)?);
+        let certified = certificate.as_ref().map(|_| height).or(tip.certified);
+        let certificate = certificate.map_or_else(Bytes::new, |certificate| certificate.encode());
         let (digest, count) = (block.digest(), entries.len() as u16);
-        let row = Row { height, digest, parent, state, last, count, proof };
-        index.put(&row).map_err(unusable(path))?;
+        let header = Header { height, digest, parent, state, last, count, certificate };
+        index.put(&header).map_err(unusable(path))?;
         *lock(&self.0.tip) = Tip { height, last, certified };
         blocks.remove(height);
-        proofs.remove(height);
+        certificates.remove(height);
         Ok(())
     }
 
@@ -151,17 +163,28 @@ impl Chain {
         self.0.blocks.put(height, digest, block, height <= tip + SOON)
     }
 
-    pub(crate) fn put_proof(&self, height: Height, proof: Proof) -> Result<(), Error> {
+    pub(crate) fn put_certificate(
+        &self,
+        height: Height,
+        certificate: FinalCertificate,
+    ) -> Result<(), Error> {
         let (index, height) = (lock(&self.0.index), height.get());
         let tip = self.tip();
         if height > tip.height {
             let soon = height <= tip.height + SOON;
-            return self.0.proofs.put(height, proof.proposal.payload, proof, soon);
+            return self.0.certificates.put(
+                height,
+                certificate.proposal.payload,
+                certificate,
+                soon,
+            );
         }
-        if let Ok(row) = index.get(height)
-            && row.proof.is_empty()
+        if let Ok(header) = index.get(height)
+            && header.certificate.is_empty()
         {
-            index.put(&Row { proof: proof.encode(), ..row }).map_err(unusable(&self.0.path))?;
+            index
+                .put(&Header { certificate: certificate.encode(), ..header })
+                .map_err(unusable(&self.0.path))?;
             lock(&self.0.tip).certified = tip.certified.max(Some(height));
         }
         Ok(())
@@ -169,13 +192,13 @@ impl Chain {
 
     fn height_of(&self, digest: &Digest) -> Option<u64> {
         let index = lock(&self.0.index);
-        let Shared { blocks, proofs, network, .. } = &*self.0;
+        let Shared { blocks, certificates, network, .. } = &*self.0;
         let indexed =
             || index.height_of(digest).inspect_err(|it| self.report("a block", it)).ok()?;
         let founding = || (Block::founding(*network).digest() == *digest).then_some(0);
         blocks
             .height_of(digest)
-            .or_else(|| proofs.height_of(digest))
+            .or_else(|| certificates.height_of(digest))
             .or_else(indexed)
             .or_else(founding)
     }
@@ -188,19 +211,20 @@ impl Chain {
         } else if height > self.tip().height {
             return self.0.blocks.get(height);
         }
-        let row = index.get(height);
+        let header = index.get(height);
         drop(index);
-        let block = row.map_err(Lack::from).and_then(|row| assemble(&row, &*self.0.ledger));
+        let block =
+            header.map_err(Lack::from).and_then(|header| assemble(&header, &*self.0.ledger));
         Ok(block.inspect_err(|lack| self.refuse(height, lack)).ok())
     }
 
-    pub(crate) fn proof(&self, height: u64) -> Result<Option<Proof>, Error> {
+    pub(crate) fn certificate(&self, height: u64) -> Result<Option<FinalCertificate>, Error> {
         let index = lock(&self.0.index);
         if height == 0 || height > self.tip().height {
-            return self.0.proofs.get(height);
+            return self.0.certificates.get(height);
         }
-        let row = index.get(height).map_err(|error| self.refuse(height, &error.into()));
-        Ok(row.ok().as_ref().and_then(proof_in))
+        let header = index.get(height).map_err(|error| self.refuse(height, &error.into()));
+        Ok(header.ok().as_ref().and_then(certificate_in))
     }
 
     fn refuse(&self, height: u64, lack: &Lack) {
@@ -214,7 +238,7 @@ impl Chain {
         if !pruned {
             self.report(&format!("block {height}"), lack);
         }
-        *lock(&self.0.refused) = Some(Refused { height: Height::new(height), pruned });
+        *lock(&self.0.unserved) = Some(Unserved { height: Height::new(height), pruned });
     }
 
     fn report(&self, what: &str, why: &dyn std::fmt::Display) {

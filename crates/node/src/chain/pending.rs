@@ -105,7 +105,7 @@ impl<T: Codec + Clone> Pending<T> {
         items.by_digest.remove(&digest);
         drop(items);
         if let Place::File(_) = place {
-            // One that stays behind goes at the next start.
+            // A file that stays behind goes at the next start.
             drop(fs::remove_file(self.path(height)));
         }
     }

@@ -11,7 +11,8 @@ use commonware_consensus::types::Height;
 use commonware_cryptography::{Digestible, blake3::Digest, certificate::Verifier};
 
 use super::{
-    Chain, Index, IndexError, Lack, Pending, Proof, Shared, Tip, assemble, proof_in, unusable,
+    Chain, FinalCertificate, Index, IndexError, Lack, Pending, Shared, Tip, assemble,
+    certificate_in, unusable,
 };
 use crate::{
     block::Block,
@@ -42,10 +43,10 @@ pub(crate) struct Recovered {
     pub(crate) repairs: Vec<String>,
     tip: Tip,
     /// The certificate of the block after the tip, if the node has to fetch that block to start.
-    awaited: Option<Proof>,
+    awaited: Option<FinalCertificate>,
 }
 
-/// Reads the blocks from the last with a certificate on, and the row of each notice's block. On a
+/// Reads the blocks from the last with a certificate on, and the header of each notice's block. On a
 /// failure it gives the block that it was reading.
 ///
 /// Marshal resumes by delivering those blocks again. If the proofs of one have been dropped, as
@@ -55,35 +56,36 @@ fn survey(index: &Index, ledger: &dyn Entries, notices: &[u64]) -> Result<Recove
     let mut found = Recovered::default();
     for &notice in notices {
         let Some(height) = index.reaching(notice).map_err(whole_index)? else { break };
-        let row = index.get(height).map_err(|error| (height, error.into()))?;
+        let header = index.get(height).map_err(|error| (height, error.into()))?;
         // A notice of the founding ledger is in no block.
-        let holds = row.last.checked_sub(notice).is_some_and(|back| back < u64::from(row.count));
+        let holds =
+            header.last.checked_sub(notice).is_some_and(|back| back < u64::from(header.count));
         let height = Height::new(height);
         if holds && found.closings.last().is_none_or(|closing| closing.height < height) {
-            found.closings.push(Closing { height, digest: row.digest, last: row.last });
+            found.closings.push(Closing { height, digest: header.digest, last: header.last });
         }
     }
     let (top, mut pruned) = (index.top().map_err(whole_index)?, false);
     for height in (1..=top).rev() {
-        let row = index.get(height).map_err(|error| (height, error.into()))?;
-        match assemble(&row, ledger) {
+        let header = index.get(height).map_err(|error| (height, error.into()))?;
+        match assemble(&header, ledger) {
             Ok(_) => {}
             Err(Lack::Pruned) => pruned = true,
             Err(lack) => return Err((height, lack)),
         }
         if pruned {
-            let last = row.last.saturating_sub(row.count.into());
+            let last = header.last.saturating_sub(header.count.into());
             found.tip = Tip { height: height - 1, last, certified: None };
         } else if height == top {
-            found.tip = Tip { height, last: row.last, certified: None };
+            found.tip = Tip { height, last: header.last, certified: None };
         }
-        if let Some(proof) = proof_in(&row) {
+        if let Some(certificate) = certificate_in(&header) {
             let epoch = found.closings.iter().filter(|it| it.height.get() < height).count();
-            if proof.round().epoch().get() != epoch as u64 {
+            if certificate.round().epoch().get() != epoch as u64 {
                 return Err((0, Lack::Mismatch));
             }
             match pruned {
-                true => found.awaited = Some(proof),
+                true => found.awaited = Some(certificate),
                 false => found.tip.certified = Some(height),
             }
             break;
@@ -106,10 +108,10 @@ fn recover(
     loop {
         match survey(&index, ledger, notices) {
             Ok(found) => return Ok((index, found)),
-            Err((height @ 1.., Lack::Index(IndexError::Row(_)))) => {
+            Err((height @ 1.., Lack::Index(IndexError::Header(_)))) => {
                 index.drop_from(height)?;
                 if index.top()? >= height {
-                    return Err(IndexError::Row(height).into());
+                    return Err(IndexError::Header(height).into());
                 }
                 repairs.push(format!("the record of block {height} in consensus/chain is damaged"));
             }
@@ -147,18 +149,18 @@ impl Chain {
         let any_certificate = Committee::certificate_codec_config_unbounded();
         let shared = Shared {
             blocks: Pending::new(consensus.join("pending-blocks"), ())?,
-            proofs: Pending::new(consensus.join("pending-certificates"), any_certificate)?,
+            certificates: Pending::new(consensus.join("pending-certificates"), any_certificate)?,
             index: Mutex::new(index),
             tip: Mutex::new(recovered.tip),
-            refused: Mutex::default(),
+            unserved: Mutex::default(),
             damage: health.warning("block_damaged"),
             path,
             network,
             ledger,
         };
         let chain = Self(Arc::new(shared));
-        if let Some(proof) = recovered.awaited.take() {
-            chain.put_proof(chain.recorded().next(), proof)?;
+        if let Some(certificate) = recovered.awaited.take() {
+            chain.put_certificate(chain.recorded().next(), certificate)?;
         }
         Ok((chain, Recovered { repairs, ..recovered }))
     }
@@ -167,7 +169,7 @@ impl Chain {
     /// proofs, or the first block that is damaged and how.
     pub(crate) fn check(
         &self,
-        holds: impl Fn(Height, &Proof) -> bool,
+        holds: impl Fn(Height, &FinalCertificate) -> bool,
     ) -> Result<Result<u64, (u64, String)>, Error> {
         let index = lock(&self.0.index);
         if !index.is_sound() {
@@ -175,23 +177,25 @@ impl Chain {
         }
         let (mut parent, mut pruned) = (Block::founding(self.0.network).digest(), 0);
         for height in 1..=self.tip().height {
-            let row = match index.get(height) {
-                Ok(row) => row,
+            let header = match index.get(height) {
+                Ok(header) => header,
                 Err(error) => return Ok(Err((height, error.to_string()))),
             };
-            let proves =
-                |it: Proof| it.proposal.payload == row.digest && holds(Height::new(height), &it);
-            if row.parent != parent || !(row.proof.is_empty() || proof_in(&row).is_some_and(proves))
+            let proves = |it: FinalCertificate| {
+                it.proposal.payload == header.digest && holds(Height::new(height), &it)
+            };
+            if header.parent != parent
+                || !(header.certificate.is_empty() || certificate_in(&header).is_some_and(proves))
             {
                 return Ok(Err((height, format!("block {height} is not one that was agreed"))));
             }
-            match assemble(&row, &*self.0.ledger) {
+            match assemble(&header, &*self.0.ledger) {
                 Ok(_) => {}
                 Err(Lack::Pruned) => pruned += 1,
                 Err(Lack::Ledger(problem)) => return Err(Error::Ledger(problem)),
                 Err(lack) => return Ok(Err((height, format!("block {height}: {lack}")))),
             }
-            parent = row.digest;
+            parent = header.digest;
         }
         Ok(Ok(pruned))
     }

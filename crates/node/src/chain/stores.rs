@@ -9,7 +9,7 @@ use commonware_consensus::{
 use commonware_cryptography::blake3::Digest;
 use commonware_storage::archive::Identifier;
 
-use super::{Chain, Proof};
+use super::{Chain, FinalCertificate};
 use crate::{block::Block, error::Error, identity::Committee, runtime::unblock};
 
 impl Chain {
@@ -92,21 +92,26 @@ impl Certificates for Chain {
     type Scheme = Committee;
     type Error = Error;
 
-    async fn put(self, height: Height, _: Digest, proof: &Proof) -> Result<Self, Error> {
-        let proof = proof.clone();
-        unblock(move || self.put_proof(height, proof).map(|()| self)).await
+    async fn put(
+        self,
+        height: Height,
+        _: Digest,
+        certificate: &FinalCertificate,
+    ) -> Result<Self, Error> {
+        let certificate = certificate.clone();
+        unblock(move || self.put_certificate(height, certificate).map(|()| self)).await
     }
 
     async fn sync(self) -> Result<Self, Error> {
         Ok(self)
     }
 
-    async fn get(&self, id: Identifier<'_, Digest>) -> Result<Option<Proof>, Error> {
-        self.look_up(id, Self::proof).await
+    async fn get(&self, id: Identifier<'_, Digest>) -> Result<Option<FinalCertificate>, Error> {
+        self.look_up(id, Self::certificate).await
     }
 
     async fn has(&self, height: Height) -> Result<bool, Error> {
-        Ok(self.look_up(Identifier::Index(height.get()), Self::proof).await?.is_some())
+        Ok(self.look_up(Identifier::Index(height.get()), Self::certificate).await?.is_some())
     }
 
     async fn prune(self, _: Height) -> Result<Self, Error> {
@@ -119,7 +124,7 @@ impl Certificates for Chain {
 
     /// Marshal asks only to find the newest applied certificate, so the older ones are left out.
     fn ranges_from(&self, from: Height) -> impl Iterator<Item = (Height, Height)> {
-        let pending = self.0.proofs.heights(from.get(), |held| held.collect::<Vec<_>>());
+        let pending = self.0.certificates.heights(from.get(), |held| held.collect::<Vec<_>>());
         let applied = self.tip().certified.filter(|height| *height >= from.get());
         applied.into_iter().chain(pending).map(|height| (Height::new(height), Height::new(height)))
     }

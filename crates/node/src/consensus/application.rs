@@ -22,14 +22,13 @@ use pqtadl_ledger::ErrorKind;
 use tracing::{error, warn};
 
 use super::{
-    book::Standing,
-    epochs::Term,
+    epochs::Electorate,
     parts::{Marshal, Parts},
 };
 use crate::{
     block::Block,
     identity::{Committee, PublicKey},
-    replica::Refusal,
+    replica::{Progress, Refusal},
     runtime::unblock,
 };
 
@@ -38,51 +37,51 @@ use crate::{
 const LINGERING: usize = 16 << 20;
 const IDLE: Duration = Duration::from_secs(1);
 
-type Turn = Context<Digest, PublicKey>;
+type ViewContext = Context<Digest, PublicKey>;
 
 /// Proposes and judges the blocks of one epoch.
 #[derive(Clone)]
-pub(super) struct Conduct {
+pub(super) struct BlockRules {
     pub(super) parts: Parts,
-    pub(super) term: Term,
+    pub(super) electorate: Electorate,
 }
 
-impl Conduct {
+impl BlockRules {
     /// Whether `block` ends this epoch if it becomes final.
     async fn closes(&self, block: &Digested<Block>) -> bool {
         let (block, ledger) = (block.inner_shared(), self.parts.ledger.clone());
-        block.height > self.term.base
+        block.height > self.electorate.base
             && unblock(move || block.entries.iter().any(|entry| ledger.is_notice(entry))).await
     }
 }
 
-impl<E: Send + 'static> Application<E> for Conduct {
+impl<E: Send + 'static> Application<E> for BlockRules {
     type SigningScheme = Committee;
-    type Context = Turn;
+    type Context = ViewContext;
     type Block = Block;
     type Input = ();
 
     /// Stays pending while there is nothing to propose, which keeps the view open.
     async fn propose(
         &mut self,
-        _: (E, Turn),
+        _: (E, ViewContext),
         mut ancestry: impl Ancestry<Block>,
         (): (),
     ) -> Option<Digested<Block>> {
-        let Parts { book, epochs, time, leader_timeout, .. } = &self.parts;
+        let Parts { replica, epochs, time, leader_timeout, .. } = &self.parts;
         let parent = ancestry.next().await?;
         let height = parent.inner().height;
         let block = Block::empty(parent.digest(), height.next());
         let mut grace = *leader_timeout / 4;
         if parent.inner().entries.is_empty() {
             // Where finalizing is merely slow, one empty block must not beget the next for ever.
-            book.until(&|now| now.finalized >= height || now.waiting > 0).await;
+            replica.until(&|now| now.finalized >= height || now.waiting > 0).await;
             grace *= 3;
         }
-        if time.within(grace, book.until(&|now| now.finalized >= height)).await.is_none() {
+        if time.within(grace, replica.until(&|now| now.finalized >= height)).await.is_none() {
             return Some(if self.closes(&parent).await { parent } else { block.seal() });
         }
-        if !epochs.goes_on_after(height, self.term.epoch).await {
+        if !epochs.goes_on_after(height, self.electorate.epoch).await {
             return pending().await;
         }
         let lingers = async {
@@ -91,13 +90,13 @@ impl<E: Send + 'static> Application<E> for Conduct {
             let limit = if parent.inner().entries.is_empty() { LINGERING / 4 } else { LINGERING };
             before + parent.inner().encode_size() > limit
         };
-        let has_work = |now: Standing| now.applied == height && now.waiting > 0;
+        let has_work = |now: Progress| now.applied == height && now.waiting > 0;
         tokio::select! {
             biased;
-            () = book.until(&has_work) => {}
+            () = replica.until(&has_work) => {}
             true = lingers => return Some(block.seal()),
         }
-        let filled = book.fill(block).await;
+        let filled = replica.fill(block).await;
         let block = filled.inspect_err(|error| error!(%error, "cannot propose")).ok()?;
         if block.entries.is_empty() {
             return None;
@@ -106,18 +105,22 @@ impl<E: Send + 'static> Application<E> for Conduct {
     }
 
     /// Stays pending, which is to abstain, where this node cannot tell.
-    async fn verify(&mut self, (_, turn): (E, Turn), mut ancestry: impl Ancestry<Block>) -> bool {
-        let Parts { book, epochs, metrics, .. } = &self.parts;
+    async fn verify(
+        &mut self,
+        (_, context): (E, ViewContext),
+        mut ancestry: impl Ancestry<Block>,
+    ) -> bool {
+        let Parts { replica, epochs, metrics, .. } = &self.parts;
         let (Some(block), Some(parent)) = (ancestry.next().await, ancestry.next().await) else {
             return pending().await;
         };
         if block.inner().entries.is_empty() {
             return !self.closes(&parent).await;
         }
-        if !epochs.goes_on_after(parent.inner().height, self.term.epoch).await {
+        if !epochs.goes_on_after(parent.inner().height, self.electorate.epoch).await {
             return false;
         }
-        match book.judge(block.inner_shared()).await {
+        match replica.judge(block.inner_shared()).await {
             Some(Ok(())) => true,
             None => pending().await,
             Some(Err(Refusal::Ledger(error))) if error.kind() == ErrorKind::Unavailable => {
@@ -127,7 +130,7 @@ impl<E: Send + 'static> Application<E> for Conduct {
             Some(Err(reason)) => {
                 metrics.blocks_refused.inc();
                 let block = block.inner().height.get();
-                warn!(leader = %turn.leader, block, %reason, "refused a block");
+                warn!(leader = %context.leader, block, %reason, "refused a block");
                 false
             }
         }
@@ -136,40 +139,42 @@ impl<E: Send + 'static> Application<E> for Conduct {
 
 /// Judges a block that is proposed a second time. Marshal's own check needs the height at which the
 /// epoch ends, which is not known until that block is final.
-pub(super) struct Boundary<E, A> {
+pub(super) struct Reproposals<E, A> {
     pub(super) context: Arc<E>,
     pub(super) inner: A,
-    pub(super) conduct: Conduct,
+    pub(super) rules: BlockRules,
     pub(super) marshal: Marshal,
 }
 
-impl<E, A: Clone> Clone for Boundary<E, A> {
+impl<E, A: Clone> Clone for Reproposals<E, A> {
     fn clone(&self) -> Self {
-        let Self { context, inner, conduct, marshal } = self;
+        let Self { context, inner, rules, marshal } = self;
         let (context, inner) = (context.clone(), inner.clone());
-        Self { context, inner, conduct: conduct.clone(), marshal: marshal.clone() }
+        Self { context, inner, rules: rules.clone(), marshal: marshal.clone() }
     }
 }
 
-impl<E: Spawner, A: Automaton<Context = Turn, Digest = Digest>> Automaton for Boundary<E, A> {
-    type Context = Turn;
+impl<E: Spawner, A: Automaton<Context = ViewContext, Digest = Digest>> Automaton
+    for Reproposals<E, A>
+{
+    type Context = ViewContext;
     type Digest = Digest;
 
-    async fn propose(&mut self, turn: Turn) -> oneshot::Receiver<Digest> {
-        self.inner.propose(turn).await
+    async fn propose(&mut self, context: ViewContext) -> oneshot::Receiver<Digest> {
+        self.inner.propose(context).await
     }
 
-    async fn verify(&mut self, turn: Turn, digest: Digest) -> oneshot::Receiver<bool> {
-        let (view, parent) = turn.parent;
+    async fn verify(&mut self, context: ViewContext, digest: Digest) -> oneshot::Receiver<bool> {
+        let (view, parent) = context.parent;
         if digest != parent {
-            return self.inner.verify(turn, digest).await;
+            return self.inner.verify(context, digest).await;
         }
-        let (conduct, marshal) = (self.conduct.clone(), self.marshal.clone());
+        let (rules, marshal) = (self.rules.clone(), self.marshal.clone());
         let judge = async move {
-            let round = Round::new(turn.round.epoch(), view);
+            let round = Round::new(context.round.epoch(), view);
             let fallback = CommitmentFallback::FetchByRound { round };
             let block = marshal.subscribe_by_commitment(digest, fallback).await.ok()?;
-            Some(conduct.closes(&block).await && marshal.verified(turn.round, block).await)
+            Some(rules.closes(&block).await && marshal.verified(context.round, block).await)
         };
         let (mut verdict, receiver) = oneshot::channel();
         self.context.child("again").spawn(|_| async move {
@@ -183,10 +188,10 @@ impl<E: Spawner, A: Automaton<Context = Turn, Digest = Digest>> Automaton for Bo
     }
 }
 
-impl<E, A> CertifiableAutomaton for Boundary<E, A>
+impl<E, A> CertifiableAutomaton for Reproposals<E, A>
 where
     E: Spawner,
-    A: CertifiableAutomaton<Context = Turn, Digest = Digest>,
+    A: CertifiableAutomaton<Context = ViewContext, Digest = Digest>,
 {
     async fn certify(&mut self, round: Round, digest: Digest) -> oneshot::Receiver<bool> {
         self.inner.certify(round, digest).await

@@ -8,7 +8,7 @@ use commonware_runtime::{Runner, tokio as runtime};
 
 use super::{engine::scrub_all, epochs::Epochs, upgrade};
 use crate::{
-    chain::{Chain, Proof},
+    chain::{Chain, FinalCertificate},
     entries::Entries,
     error::Error,
     folder::Folder,
@@ -58,7 +58,8 @@ pub(crate) fn check(
     let epochs = Epochs::new(network, Arc::new(|_, _| false), &register, &found.closings);
     let record =
         VoteRecord::open(&subject.votes(), &network.id, &network.key.public_key(), &health)?;
-    let anchor = chain.certified().map(|height| chain.proof(height.get())).transpose()?.flatten();
+    let anchor =
+        chain.certified().map(|height| chain.certificate(height.get())).transpose()?.flatten();
     let mut faults = found.repairs;
     faults.extend(mark.map(String::from));
     let runner = runtime::Runner::new(runtime::Config::new().with_storage_directory(&consensus));
@@ -67,9 +68,9 @@ pub(crate) fn check(
         scrub_all(&context, &consensus, &epochs, anchor.as_ref(), &record).await
     })?);
 
-    let holds = |height, proof: &Proof| {
-        epochs.containing(height).is_some_and(|it| it.epoch() == proof.round().epoch())
-            && epochs.holds(proof)
+    let holds = |height, certificate: &FinalCertificate| {
+        epochs.containing(height).is_some_and(|it| it.epoch() == certificate.round().epoch())
+            && epochs.holds(certificate)
     };
     let blocks = chain.recorded();
     match chain.check(holds)? {

@@ -11,7 +11,7 @@ use std::time::{Duration, SystemTime};
 use futures::future::BoxFuture;
 use tokio::sync::watch;
 
-use crate::runtime::{Source, Time};
+use crate::runtime::{Time, TimeSource};
 
 /// Measures the time during which the node has had work.
 #[derive(Clone)]
@@ -45,7 +45,7 @@ impl Stopwatch {
     }
 }
 
-impl Source for Stopwatch {
+impl TimeSource for Stopwatch {
     fn now(&self) -> SystemTime {
         self.dial.borrow().now(&self.time)
     }

@@ -9,26 +9,26 @@ use commonware_utils::{Acknowledgement, acknowledgement::Exact};
 use tokio::sync::mpsc;
 use tracing::info;
 
-use super::{book::Book, parts::Parts};
+use super::{parts::Parts, state_machine::StateMachine};
 use crate::{block::Block, chain::Closing, error::Error, runtime::unblock, voters::Register};
 
 type Delivered = (Digested<Block>, Exact);
 
 /// Takes final blocks from marshal, which sends the next only when the last is acknowledged.
 #[derive(Clone)]
-pub(super) struct Letterbox {
-    book: Arc<dyn Book>,
+pub(super) struct BlockReporter {
+    replica: Arc<dyn StateMachine>,
     blocks: mpsc::UnboundedSender<Delivered>,
 }
 
-impl Reporter for Letterbox {
+impl Reporter for BlockReporter {
     type Activity = Update<Block>;
 
     fn report(&mut self, update: Update<Block>) -> Feedback {
         match update {
-            Update::Tip(_, height, _) => self.book.note_final(height),
-            Update::Block(block, receipt) => {
-                if self.blocks.send((block, receipt)).is_err() {
+            Update::Tip(_, height, _) => self.replica.note_final(height),
+            Update::Block(block, acknowledgement) => {
+                if self.blocks.send((block, acknowledgement)).is_err() {
                     return Feedback::Closed;
                 }
             }
@@ -44,17 +44,17 @@ pub(super) struct Delivery {
 }
 
 impl Delivery {
-    pub(super) fn new(parts: Parts, register: Register) -> (Self, Letterbox) {
+    pub(super) fn new(parts: Parts, register: Register) -> (Self, BlockReporter) {
         let (sender, blocks) = mpsc::unbounded_channel();
-        let letterbox = Letterbox { book: parts.book.clone(), blocks: sender };
-        (Self { parts, register, blocks }, letterbox)
+        let reporter = BlockReporter { replica: parts.replica.clone(), blocks: sender };
+        (Self { parts, register, blocks }, reporter)
     }
 
     /// Ends only on a failure.
     pub(super) async fn run(mut self) -> Result<(), Error> {
-        while let Some((block, receipt)) = self.blocks.recv().await {
+        while let Some((block, acknowledgement)) = self.blocks.recv().await {
             self = self.take(block).await?;
-            receipt.acknowledge();
+            acknowledgement.acknowledge();
         }
         Err(Error::EngineStopped)
     }
@@ -63,7 +63,7 @@ impl Delivery {
     pub(super) async fn take(mut self, block: Digested<Block>) -> Result<Self, Error> {
         let ledger = self.parts.ledger.clone();
         let before = unblock(move || ledger.height()).await.map_err(Error::Ledger)?;
-        self.parts.book.apply(block.inner_shared()).await?;
+        self.parts.replica.apply(block.inner_shared()).await?;
         unblock(move || self.record(&block, before).map(|()| self)).await
     }
 
@@ -87,10 +87,10 @@ impl Delivery {
         let ended = epochs.present().epoch;
         epochs.close(&Closing { height, digest: block.digest(), last }, &self.register);
         epochs.settle(height);
-        let term = epochs.present();
-        if term.epoch != ended {
+        let electorate = epochs.present();
+        if electorate.epoch != ended {
             let (epoch, voters, votes) =
-                (term.epoch.get(), term.voters.len(), term.committee.is_seated());
+                (electorate.epoch.get(), electorate.voters.len(), electorate.committee.is_seated());
             info!(block = height.get(), epoch, voters, votes, "a new epoch begins");
         }
         Ok(())

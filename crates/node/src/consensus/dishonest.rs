@@ -26,20 +26,20 @@ use tokio::{
 };
 
 use super::{
-    book::{Book, Condition, Standing},
     engine::{Setup, start},
     gossip::Gossip,
+    state_machine::{Condition, StateMachine},
 };
 use crate::{
     banks::{Banks, FUNDS},
     block::Block,
-    entries::Stored,
+    entries::StoredEntries,
     error::Error,
     folder::Folder,
     health::Health,
     metrics::Metrics,
     ports::free_ports,
-    replica::{Admission, Origin, Refusal, Replica, open_ledger},
+    replica::{Admission, Origin, Progress, Refusal, Replica, open_ledger},
     runtime::Time,
     settings::Settings,
     testnet,
@@ -52,12 +52,12 @@ type Forgery = Box<dyn FnOnce(&mut Vec<Bytes>) + Send>;
 
 /// Behaves as an honest node does, but alters its next proposals.
 struct Forger {
-    honest: Arc<dyn Book>,
+    honest: Arc<dyn StateMachine>,
     forgeries: Mutex<VecDeque<Forgery>>,
     witness: Witness,
 }
 
-impl Book for Forger {
+impl StateMachine for Forger {
     fn fill(&self, block: Block) -> BoxFuture<'_, Result<Block, Refusal>> {
         Box::pin(async {
             let mut block = self.honest.fill(block).await?;
@@ -69,8 +69,8 @@ impl Book for Forger {
         })
     }
 
-    fn standing(&self) -> Standing {
-        self.honest.standing()
+    fn progress(&self) -> Progress {
+        self.honest.progress()
     }
 
     fn until<'a>(&'a self, reached: Condition<'a>) -> BoxFuture<'a, ()> {
@@ -130,8 +130,8 @@ async fn launch(
             network,
             folder: folder.consensus(),
             votes: folder.votes(),
-            book: Arc::new(Forger { honest, forgeries, witness: witness.clone() }),
-            ledger: Arc::new(Stored::new(store.clone())),
+            replica: Arc::new(Forger { honest, forgeries, witness: witness.clone() }),
+            ledger: Arc::new(StoredEntries::new(store.clone())),
             observer: Arc::new(move |_, activity| {
                 if let Activity::Notarize(vote) = activity {
                     let voters = &mut witness.0.lock().unwrap().voters;

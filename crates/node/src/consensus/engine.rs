@@ -22,18 +22,19 @@ use futures::future::select_all;
 use tokio::sync::watch;
 
 use super::{
-    book::Book,
     delivery::Delivery,
     epochs::Epochs,
     gossip::Gossip,
     lookout,
     parts::{BUFFER, FETCH_RETRY, MAILBOX, Parts, page_cache},
-    roster, scrub, upgrade,
+    roster, scrub,
+    state_machine::StateMachine,
+    upgrade,
     voting::{Observer, Voting},
 };
 use crate::{
     block::Block,
-    chain::{Chain, Proof},
+    chain::{Chain, FinalCertificate},
     entries::Entries,
     error::Error,
     health::Health,
@@ -61,7 +62,7 @@ pub(crate) struct Setup {
     pub(crate) folder: PathBuf,
     /// The file of the [`VoteRecord`].
     pub(crate) votes: PathBuf,
-    pub(crate) book: Arc<dyn Book>,
+    pub(crate) replica: Arc<dyn StateMachine>,
     pub(crate) ledger: Arc<dyn Entries>,
     pub(crate) observer: Observer,
     pub(crate) time: Time,
@@ -89,7 +90,7 @@ pub(crate) async fn start<E: Runtime>(
         contacts,
         folder,
         votes,
-        book,
+        replica,
         ledger,
         observer,
         time,
@@ -102,24 +103,24 @@ pub(crate) async fn start<E: Runtime>(
     let register = Register::read(network.id, network.founders.clone(), &*ledger)?;
     let (chain, found) =
         Chain::open(&folder, network.id, ledger.clone(), &register.heights(), &health)?;
-    let conscience = record.clone();
-    let conscience = Arc::new(move |round, ballot| conscience.permits(round, ballot));
-    let epochs = Epochs::new(&network, conscience, &register, &found.closings);
+    let guard = record.clone();
+    let guard = Arc::new(move |round, ballot| guard.permits(round, ballot));
+    let epochs = Epochs::new(&network, guard, &register, &found.closings);
     let room = 2 * (contacts.borrow().len() + register.latest().len()) + NEWCOMERS;
     let links = Links::new(time.clone(), largest_message() as usize);
     let leader_timeout = network.leader_timeout;
     let parts =
-        Parts { me, leader_timeout, book, ledger, chain, epochs, links, time, health, metrics };
+        Parts { me, leader_timeout, replica, ledger, chain, epochs, links, time, health, metrics };
 
-    let (mut delivery, letterbox) = Delivery::new(parts.clone(), register);
+    let (mut delivery, reporter) = Delivery::new(parts.clone(), register);
     let mut leftovers = None;
     if upgrade::is_due(&folder) {
         let (taken, left) = upgrade::take_over(&context.child("upgrade"), &parts, delivery).await?;
         (delivery, leftovers) = (taken, Some(left));
     }
-    let anchor = parts.chain.certified().map(|height| parts.chain.proof(height.get()));
+    let anchor = parts.chain.certified().map(|height| parts.chain.certificate(height.get()));
     let anchor = anchor.transpose()?.flatten();
-    if anchor.as_ref().is_some_and(|proof| !parts.epochs.holds(proof)) {
+    if anchor.as_ref().is_some_and(|certificate| !parts.epochs.holds(certificate)) {
         return Err(Error::OtherNetwork(folder));
     }
     let mut repairs = found.repairs;
@@ -146,7 +147,7 @@ pub(crate) async fn start<E: Runtime>(
                 provider: parts.epochs.clone(),
                 epocher: parts.epochs.clone(),
                 start: match anchor.clone() {
-                    Some(proof) => marshal::Start::Floor(proof),
+                    Some(certificate) => marshal::Start::Floor(certificate),
                     None => marshal::Start::Genesis(Block::founding(network.id).seal()),
                 },
                 partition_prefix: scrub::RECENT.into(),
@@ -203,7 +204,7 @@ pub(crate) async fn start<E: Runtime>(
         spawn(&context, "fetching", fetching),
         peers.start(),
         broadcast.start(proposals),
-        marshal_actor.start(letterbox, buffer, resolver),
+        marshal_actor.start(reporter, buffer, resolver),
     ];
     if let Some(upgrade::Leftovers { candidates, whole }) = leftovers {
         for (round, block) in candidates {
@@ -229,7 +230,7 @@ pub(crate) async fn start<E: Runtime>(
         spawn(&context, "beat", gossip.clone().beat(channels[1].clone())),
         spawn(&context, "lookout", lookout::watch(parts.clone(), gossip.clone(), contacts)),
     ]);
-    parts.book.note_final(parts.chain.recorded());
+    parts.replica.note_final(parts.chain.recorded());
     spawn(&context, "repairs", show(parts.clone(), repairs));
 
     let voting = Voting { parts, folder, marshal, oracle, observer, channels };
@@ -259,21 +260,21 @@ pub(super) async fn scrub_all<E: Runtime>(
     context: &Clocked<E>,
     folder: &Path,
     epochs: &Epochs,
-    anchor: Option<&Proof>,
+    anchor: Option<&FinalCertificate>,
     record: &VoteRecord,
 ) -> Result<Vec<String>, Error> {
-    let term = epochs.present();
-    let mut repairs = scrub::cache(context, folder, term.epoch).await?;
-    if term.committee.is_seated() {
-        let floor = Round::new(term.epoch, View::zero());
-        let floor = anchor.map_or(floor, |proof| floor.max(proof.round()));
+    let electorate = epochs.present();
+    let mut repairs = scrub::cache(context, folder, electorate.epoch).await?;
+    if electorate.committee.is_seated() {
+        let floor = Round::new(electorate.epoch, View::zero());
+        let floor = anchor.map_or(floor, |certificate| floor.max(certificate.round()));
         repairs.extend(scrub::journal(context, folder, floor, record).await?);
     }
     Ok(repairs)
 }
 
 /// Reports what was wrong at the start, until the node has applied a further block.
-async fn show(Parts { health, book, chain, .. }: Parts, repairs: Vec<String>) {
+async fn show(Parts { health, replica, chain, .. }: Parts, repairs: Vec<String>) {
     let raise = |repair| {
         let alarm = health.warning("repaired");
         alarm.raise(format_args!(
@@ -282,7 +283,7 @@ async fn show(Parts { health, book, chain, .. }: Parts, repairs: Vec<String>) {
         alarm
     };
     let (_alarms, start) = (Vec::from_iter(repairs.into_iter().map(raise)), chain.recorded());
-    book.until(&|now| now.applied > start).await;
+    replica.until(&|now| now.applied > start).await;
 }
 
 pub(super) fn transport(

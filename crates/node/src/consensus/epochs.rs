@@ -17,28 +17,29 @@ use tokio::sync::watch;
 
 use crate::{
     block::Block,
-    chain::{Closing, Proof},
+    chain::{Closing, FinalCertificate},
     entries::Entries,
     error::Error,
-    identity::{Committee, Conscience, NodeKey},
+    identity::{Committee, NodeKey, VoteGuard},
     network::{Network, Voters},
     voters::Register,
 };
 
+/// The voters of one epoch.
 #[derive(Clone)]
-pub(crate) struct Term {
+pub(crate) struct Electorate {
     pub(crate) epoch: Epoch,
     pub(crate) voters: Arc<Voters>,
     pub(crate) committee: Arc<Committee>,
-    /// The block before its first.
+    /// The block before the epoch's first.
     pub(crate) base: Height,
     pub(crate) base_digest: Digest,
 }
 
 #[derive(Clone)]
-struct Terms {
-    past: Vec<Term>,
-    present: Term,
+struct Electorates {
+    past: Vec<Electorate>,
+    present: Electorate,
     /// The voters by the ledger, which is ahead of the blocks after a restore.
     latest: Arc<Voters>,
 }
@@ -48,8 +49,8 @@ pub(crate) struct Epochs {
     network: Digest,
     founders: Arc<Voters>,
     key: NodeKey,
-    conscience: Conscience,
-    terms: watch::Sender<Terms>,
+    guard: VoteGuard,
+    electorates: watch::Sender<Electorates>,
     /// The last block of which it is known whether it ends its epoch.
     settled: watch::Sender<Height>,
 }
@@ -57,43 +58,43 @@ pub(crate) struct Epochs {
 impl Epochs {
     pub(crate) fn new(
         network: &Network,
-        conscience: Conscience,
+        guard: VoteGuard,
         register: &Register,
         closings: &[Closing],
     ) -> Self {
         let Network { id, key, founders, .. } = network.clone();
         let committee = Committee::new(&id, founders.keys().cloned());
-        let present = Term {
+        let present = Electorate {
             epoch: Epoch::zero(),
-            committee: Arc::new(committee.seating(key.clone(), conscience.clone())),
+            committee: Arc::new(committee.seating(key.clone(), guard.clone())),
             voters: founders.clone(),
             base: Height::zero(),
             base_digest: Block::founding(id).digest(),
         };
-        let terms = Terms { past: Vec::new(), present, latest: register.latest() };
-        let (terms, settled) = (watch::Sender::new(terms), watch::Sender::default());
-        let epochs = Self { network: id, founders, key, conscience, terms, settled };
+        let electorates = Electorates { past: Vec::new(), present, latest: register.latest() };
+        let (electorates, settled) = (watch::Sender::new(electorates), watch::Sender::default());
+        let epochs = Self { network: id, founders, key, guard, electorates, settled };
         closings.iter().for_each(|closing| epochs.close(closing, register));
         epochs
     }
 
     /// Begins the next epoch after `closing`, unless that has been done.
     pub(super) fn close(&self, closing: &Closing, register: &Register) {
-        self.terms.send_if_modified(|terms| {
-            if closing.height <= terms.present.base {
+        self.electorates.send_if_modified(|electorates| {
+            if closing.height <= electorates.present.base {
                 return false;
             }
             let voters = register.at(closing.last);
             let committee = Committee::new(&self.network, voters.keys().cloned());
-            let next = Term {
-                epoch: terms.present.epoch.next(),
-                committee: Arc::new(committee.seating(self.key.clone(), self.conscience.clone())),
+            let next = Electorate {
+                epoch: electorates.present.epoch.next(),
+                committee: Arc::new(committee.seating(self.key.clone(), self.guard.clone())),
                 voters,
                 base: closing.height,
                 base_digest: closing.digest,
             };
-            terms.past.push(std::mem::replace(&mut terms.present, next));
-            terms.latest = register.latest();
+            electorates.past.push(std::mem::replace(&mut electorates.present, next));
+            electorates.latest = register.latest();
             true
         });
     }
@@ -114,26 +115,38 @@ impl Epochs {
     }
 
     pub(super) async fn until_after(&self, epoch: Epoch) {
-        drop(self.terms.subscribe().wait_for(|terms| terms.present.epoch > epoch).await);
+        drop(
+            self.electorates
+                .subscribe()
+                .wait_for(|electorates| electorates.present.epoch > epoch)
+                .await,
+        );
     }
 
-    pub(crate) fn present(&self) -> Term {
-        self.terms.borrow().present.clone()
+    pub(crate) fn present(&self) -> Electorate {
+        self.electorates.borrow().present.clone()
     }
 
     pub(super) fn latest(&self) -> Arc<Voters> {
-        self.terms.borrow().latest.clone()
+        self.electorates.borrow().latest.clone()
     }
 
-    pub(super) fn term(&self, epoch: Epoch) -> Option<Term> {
-        let terms = self.terms.borrow();
-        terms.past.iter().chain([&terms.present]).nth(epoch.get().try_into().ok()?).cloned()
+    pub(super) fn electorate(&self, epoch: Epoch) -> Option<Electorate> {
+        let electorates = self.electorates.borrow();
+        electorates
+            .past
+            .iter()
+            .chain([&electorates.present])
+            .nth(epoch.get().try_into().ok()?)
+            .cloned()
     }
 
-    /// Whether the voters of its epoch signed `proof`.
-    pub(crate) fn holds(&self, proof: &Proof) -> bool {
-        let term = self.term(proof.round().epoch());
-        term.is_some_and(|term| proof.verify(&mut sys_rng(), &*term.committee, &Sequential))
+    /// Whether the voters of the certificate's epoch signed it.
+    pub(crate) fn holds(&self, certificate: &FinalCertificate) -> bool {
+        let electorate = self.electorate(certificate.round().epoch());
+        electorate.is_some_and(|electorate| {
+            certificate.verify(&mut sys_rng(), &*electorate.committee, &Sequential)
+        })
     }
 }
 
@@ -142,25 +155,27 @@ impl Provider for Epochs {
     type Scheme = Committee;
 
     fn scoped(&self, epoch: Epoch) -> Option<Scoped<Committee>> {
-        self.term(epoch).map(|term| Scoped::scheme(term.committee))
+        self.electorate(epoch).map(|electorate| Scoped::scheme(electorate.committee))
     }
 }
 
 impl Epocher for Epochs {
     fn containing(&self, height: Height) -> Option<EpochInfo> {
-        let terms = self.terms.borrow().clone();
-        let mut all = terms.past.iter().chain([&terms.present]);
-        let epoch = all.rfind(|term| term.base < height).map_or(Epoch::zero(), |term| term.epoch);
+        let electorates = self.electorates.borrow().clone();
+        let mut all = electorates.past.iter().chain([&electorates.present]);
+        let epoch = all
+            .rfind(|electorate| electorate.base < height)
+            .map_or(Epoch::zero(), |electorate| electorate.epoch);
         Some(EpochInfo::new(epoch, height, self.first(epoch)?, self.last(epoch)?))
     }
 
     fn first(&self, epoch: Epoch) -> Option<Height> {
-        let base = self.term(epoch)?.base;
+        let base = self.electorate(epoch)?.base;
         Some(if epoch == Epoch::zero() { base } else { base.next() })
     }
 
     fn last(&self, epoch: Epoch) -> Option<Height> {
-        self.term(epoch)?;
-        Some(self.term(epoch.next()).map_or(Height::new(u64::MAX - 1), |next| next.base))
+        self.electorate(epoch)?;
+        Some(self.electorate(epoch.next()).map_or(Height::new(u64::MAX - 1), |next| next.base))
     }
 }

@@ -14,7 +14,7 @@ use bytes::Bytes;
 use commonware_codec::{Decode, Encode};
 use commonware_consensus::{
     Reporter,
-    simplex::types::{Activity, Certificate},
+    simplex::types::{Activity, Certificate as SimplexCertificate},
     types::{Epoch, Epocher, Height, Round},
 };
 use commonware_cryptography::{blake3::Digest, certificate::Verifier};
@@ -25,18 +25,18 @@ use tokio::sync::Notify;
 use tracing::debug;
 
 use super::{
-    book::Standing,
-    epochs::Term,
+    epochs::Electorate,
     intake::Intake,
     message::{Message, Status},
     parts::{Marshal, Parts},
 };
 use crate::{
-    chain::{Proof, Refused},
+    chain::{FinalCertificate, Unserved},
     error::Error,
     health::lock,
     identity::{Committee, PublicKey},
     link::{Outbox, Switch},
+    replica::Progress,
     runtime::unblock,
 };
 
@@ -50,34 +50,35 @@ const PASSED_OVER: u64 = 8;
 /// An older heartbeat is out of date: the link is cut, or the next waits behind a long message.
 const FRESH: Duration = Duration::from_secs(1);
 
+/// What the peers have said, and this node's request for a certificate.
 #[derive(Default)]
-struct Hearsay {
+struct PeerClaims {
     statuses: BTreeMap<PublicKey, (Status, SystemTime)>,
-    refusals: BTreeMap<PublicKey, (Refused, SystemTime)>,
+    unserved_blocks: BTreeMap<PublicKey, (Unserved, SystemTime)>,
     /// The peers who wait for a certificate, with their epochs.
     wants: BTreeMap<PublicKey, Epoch>,
-    /// The peer who was last asked for one, and when, until it answers.
+    /// The peer who was last asked for a certificate, and when, until it answers.
     asked: Option<(PublicKey, SystemTime)>,
-    /// How many times one was asked for.
+    /// How many requests have been made. It picks the next peer to ask.
     turn: usize,
-    /// The last one that came.
+    /// The round of the last certificate that came.
     newest: Option<Round>,
-    /// What was final here when it came, and when that was.
+    /// The last final block when that certificate came, and the time.
     fetching: Option<(Height, SystemTime)>,
 }
 
-/// This node's view of its peers, and its way to reach them.
+/// What this node knows of its peers, and its way to reach them.
 #[derive(Clone)]
 pub(crate) struct Gossip {
     parts: Parts,
     outbox: Outbox,
-    hearsay: Arc<Mutex<Hearsay>>,
+    claims: Arc<Mutex<PeerClaims>>,
     news: Arc<Notify>,
 }
 
 impl Gossip {
     pub(super) fn new(parts: Parts, outbox: Outbox) -> Self {
-        Self { parts, outbox, hearsay: Arc::default(), news: Arc::default() }
+        Self { parts, outbox, claims: Arc::default(), news: Arc::default() }
     }
 
     /// Offers a verified entry to every voter, so that whoever leads can propose it.
@@ -86,17 +87,17 @@ impl Gossip {
     }
 
     fn send(&self, to: Recipients<PublicKey>, message: Message) {
-        let urgent = !matches!(message, Message::Entry(..) | Message::Proof(..));
+        let urgent = !matches!(message, Message::Entry(..) | Message::Certificate(..));
         self.outbox.clone().send(to, message.encode(), urgent);
     }
 
     /// The present epoch and its voters.
-    pub(crate) fn term(&self) -> Term {
+    pub(crate) fn electorate(&self) -> Electorate {
         self.parts.epochs.present()
     }
 
-    /// Refuses a notice that would be recorded next and change nothing. Whether any other has landed
-    /// or is stale is for the ledger to say. It waits for the disk.
+    /// Refuses a notice that would be recorded next and change nothing. Whether any other notice has
+    /// landed or is stale is for the ledger to say. This call waits for the disk.
     pub(crate) fn vet(&self, notice: &Notice) -> Result<(), Error> {
         let register = self.parts.epochs.register(&*self.parts.ledger)?;
         match register.effect_of(&notice.bytes) {
@@ -107,7 +108,7 @@ impl Gossip {
 
     /// How many voters are up, this node included if it is one.
     pub(crate) fn reachable(&self) -> usize {
-        usize::from(self.term().committee.is_seated()) + self.live_voters().len()
+        usize::from(self.electorate().committee.is_seated()) + self.live_voters().len()
     }
 
     /// [`Self::reachable`], unless word of a new block might not have got here from a quorum. Then it
@@ -115,13 +116,13 @@ impl Gossip {
     pub(crate) async fn up_to_date(&self) -> usize {
         let (time, start) = (&self.parts.time, self.parts.time.now());
         loop {
-            let committee = self.term().committee;
+            let committee = self.electorate().committee;
             let is_fresh = |(peer, (_, told)): &(&PublicKey, &(Status, SystemTime))| {
                 committee.has(peer)
                     && time.since(*told) < FRESH
                     && self.parts.links.state(peer).is_connected()
             };
-            let fresh = lock(&self.hearsay).statuses.iter().filter(is_fresh).count();
+            let fresh = lock(&self.claims).statuses.iter().filter(is_fresh).count();
             let fresh = fresh + usize::from(committee.is_seated());
             if fresh >= committee.quorum() {
                 return self.reachable();
@@ -134,7 +135,7 @@ impl Gossip {
 
     /// How many voters must be up for a block to become final.
     pub(crate) fn quorum(&self) -> usize {
-        self.term().committee.quorum()
+        self.electorate().committee.quorum()
     }
 
     pub(crate) fn has_quorum(&self) -> bool {
@@ -145,7 +146,7 @@ impl Gossip {
     pub(crate) fn newest(&self) -> Height {
         let mut heights = Vec::from_iter(self.live_voters().iter().map(|(_, it)| it.finalized));
         heights.sort_unstable();
-        let liars = self.term().voters.len() - self.quorum();
+        let liars = self.electorate().voters.len() - self.quorum();
         heights.into_iter().nth_back(liars).unwrap_or_default()
     }
 
@@ -153,13 +154,13 @@ impl Gossip {
     pub(super) fn live_peers(&self) -> Vec<(PublicKey, Status)> {
         let Parts { links, time, .. } = &self.parts;
         let lives = |peer| links.state(peer).heard.is_some_and(|when| time.since(when) < SILENCE);
-        let hearsay = lock(&self.hearsay);
-        let live = hearsay.statuses.iter().filter(|(peer, _)| lives(peer));
+        let claims = lock(&self.claims);
+        let live = claims.statuses.iter().filter(|(peer, _)| lives(peer));
         live.map(|(peer, (status, _))| (peer.clone(), *status)).collect()
     }
 
     fn live_voters(&self) -> Vec<(PublicKey, Status)> {
-        let (mut peers, committee) = (self.live_peers(), self.term().committee);
+        let (mut peers, committee) = (self.live_peers(), self.electorate().committee);
         peers.retain(|(peer, _)| committee.has(peer));
         peers
     }
@@ -176,10 +177,10 @@ impl Gossip {
     }
 
     /// What peers have lately said that they cannot send.
-    pub(super) fn refusals(&self) -> Vec<(PublicKey, Refused)> {
-        let refusals = &mut lock(&self.hearsay).refusals;
-        refusals.retain(|_, (_, when)| self.parts.time.since(*when) < 2 * SILENCE);
-        refusals.iter().map(|(peer, (refused, _))| (peer.clone(), *refused)).collect()
+    pub(super) fn unserved_blocks(&self) -> Vec<(PublicKey, Unserved)> {
+        let unserved_blocks = &mut lock(&self.claims).unserved_blocks;
+        unserved_blocks.retain(|_, (_, when)| self.parts.time.since(*when) < 2 * SILENCE);
+        unserved_blocks.iter().map(|(peer, (unserved, _))| (peer.clone(), *unserved)).collect()
     }
 
     /// Takes in the peers' messages.
@@ -199,8 +200,8 @@ impl Gossip {
             let Ok((peer, message)) = received else { return };
             match Message::decode(&message.into()) {
                 Some(Message::Status(status)) => {
-                    lock(&self.hearsay).statuses.insert(peer, (status, self.parts.time.now()));
-                    if status.finalized > self.parts.book.standing().finalized {
+                    lock(&self.claims).statuses.insert(peer, (status, self.parts.time.now()));
+                    if status.finalized > self.parts.replica.progress().finalized {
                         self.news.notify_one();
                     }
                 }
@@ -209,18 +210,20 @@ impl Gossip {
                     verifying.extend(intake.offer(&self.parts, peer, after, entry));
                 }
                 Some(Message::Want(epoch)) => {
-                    lock(&self.hearsay).wants.insert(peer, epoch);
+                    lock(&self.claims).wants.insert(peer, epoch);
                     self.news.notify_one();
                 }
-                Some(Message::Proof(epoch, proof)) => {
-                    if let Some(proof) = self.accept(&peer, epoch, proof).await {
-                        let copy = Certificate::Finalization(proof.clone()).encode();
+                Some(Message::Certificate(epoch, certificate)) => {
+                    if let Some(certificate) = self.accept(&peer, epoch, certificate).await {
+                        let copy = SimplexCertificate::Finalization(certificate.clone()).encode();
                         certificates.offer(epoch, (peer, copy.into()));
-                        marshal.report(Activity::Finalization(proof));
+                        marshal.report(Activity::Finalization(certificate));
                     }
                 }
-                Some(Message::Refused(refused)) => {
-                    lock(&self.hearsay).refusals.insert(peer, (refused, self.parts.time.now()));
+                Some(Message::Unserved(unserved)) => {
+                    lock(&self.claims)
+                        .unserved_blocks
+                        .insert(peer, (unserved, self.parts.time.now()));
                 }
                 None => debug!(%peer, "dropped a malformed message"),
             }
@@ -228,90 +231,101 @@ impl Gossip {
     }
 
     /// Verifies a certificate, if it was asked for and is news.
-    async fn accept(&self, peer: &PublicKey, epoch: Epoch, proof: Bytes) -> Option<Proof> {
+    async fn accept(
+        &self,
+        peer: &PublicKey,
+        epoch: Epoch,
+        certificate: Bytes,
+    ) -> Option<FinalCertificate> {
         let newest = {
-            let hearsay = lock(&self.hearsay);
-            hearsay.asked.as_ref().filter(|(asked, _)| asked == peer).map(|_| hearsay.newest)?
+            let claims = lock(&self.claims);
+            claims.asked.as_ref().filter(|(asked, _)| asked == peer).map(|_| claims.newest)?
         };
         let epochs = self.parts.epochs.clone();
-        let config = epochs.term(epoch)?.committee.certificate_codec_config();
-        let proof = Proof::decode_cfg(proof, &config).ok();
-        let proof = proof.filter(|it| it.round().epoch() == epoch && Some(it.round()) > newest);
-        let proof = unblock(move || proof.filter(|proof| epochs.holds(proof))).await;
-        let (mut hearsay, Parts { book, time, .. }) = (lock(&self.hearsay), &self.parts);
-        hearsay.asked = None;
-        let proof = proof?;
-        hearsay.newest = Some(proof.round());
-        hearsay.fetching = Some((book.standing().finalized, time.now()));
-        Some(proof)
+        let config = epochs.electorate(epoch)?.committee.certificate_codec_config();
+        let certificate = FinalCertificate::decode_cfg(certificate, &config).ok();
+        let certificate =
+            certificate.filter(|it| it.round().epoch() == epoch && Some(it.round()) > newest);
+        let certificate =
+            unblock(move || certificate.filter(|certificate| epochs.holds(certificate))).await;
+        let (mut claims, Parts { replica, time, .. }) = (lock(&self.claims), &self.parts);
+        claims.asked = None;
+        let certificate = certificate?;
+        claims.newest = Some(certificate.round());
+        claims.fetching = Some((replica.progress().finalized, time.now()));
+        Some(certificate)
     }
 
     /// Asks the next of the peers that are ahead for a certificate, unless there is enough to fetch.
-    fn ask(&self, now: Standing) {
+    fn ask(&self, now: Progress) {
         let Parts { time, links, .. } = &self.parts;
         let mut ahead = self.live_peers();
         ahead.retain(|(_, status)| status.finalized > now.finalized);
         if ahead.is_empty() || now.finalized > now.applied.next() {
             return;
         }
-        let mut hearsay = lock(&self.hearsay);
+        let mut claims = lock(&self.claims);
         let is_recent = |when| time.since(when) < SILENCE;
-        let is_fetching = hearsay.fetching.is_some_and(|(finalized, since)| {
+        let is_fetching = claims.fetching.is_some_and(|(finalized, since)| {
             let flows =
                 || ahead.iter().any(|(peer, _)| links.state(peer).bulk.is_some_and(is_recent));
             finalized == now.finalized
                 && (is_recent(since) || (flows() && time.since(since) < 12 * SILENCE))
         });
-        let is_asking = hearsay.asked.as_ref().is_some_and(|(peer, since)| {
+        let is_asking = claims.asked.as_ref().is_some_and(|(peer, since)| {
             time.since(*since) < 4 * HEARTBEAT
                 || links.state(peer).bulk.is_some_and(|_| is_recent(*since))
         });
         if !is_fetching && !is_asking {
-            hearsay.turn += 1;
-            let (peer, _) = ahead.swap_remove(hearsay.turn % ahead.len());
-            hearsay.asked = Some((peer.clone(), time.now()));
-            self.send(Recipients::One(peer), Message::Want(self.term().epoch));
+            claims.turn += 1;
+            let (peer, _) = ahead.swap_remove(claims.turn % ahead.len());
+            claims.asked = Some((peer.clone(), time.now()));
+            self.send(Recipients::One(peer), Message::Want(self.electorate().epoch));
         }
     }
 
     /// This node's last certificate of `epoch`.
-    async fn last_proof(&self, epoch: Epoch) -> Option<Proof> {
+    async fn last_certificate(&self, epoch: Epoch) -> Option<FinalCertificate> {
         let Parts { chain, epochs, .. } = self.parts.clone();
         let height = chain.certified()?.min(epochs.last(epoch)?);
-        let proof = unblock(move || chain.proof(height.get())).await.ok()??;
-        (proof.round().epoch() == epoch).then_some(proof)
+        let certificate = unblock(move || chain.certificate(height.get())).await.ok()??;
+        (certificate.round().epoch() == epoch).then_some(certificate)
     }
 
     /// Tells the peers how far this node is, and helps those that have missed something.
     pub(super) async fn beat(self, certificates: Switch) {
-        let Parts { book, time, links, chain, metrics, .. } = &self.parts;
-        let (mut before, mut quiet_since) = (book.standing(), time.now());
+        let Parts { replica, time, links, chain, metrics, .. } = &self.parts;
+        let (mut before, mut quiet_since) = (replica.progress(), time.now());
         let (mut oldest, mut oldest_since) = (None, (before.applied, time.now()));
         let (mut told, mut heartbeat) = (before, time.sleep(Duration::ZERO));
         loop {
             let moved =
-                move |now: Standing| (now.finalized, now.applied) != (told.finalized, told.applied);
+                move |now: Progress| (now.finalized, now.applied) != (told.finalized, told.applied);
             let is_beat = tokio::select! {
                 biased;
                 () = &mut heartbeat => true,
-                () = book.until(&moved) => false,
+                () = replica.until(&moved) => false,
                 () = self.news.notified() => false,
             };
-            let (now, term) = (book.standing(), self.term());
+            let (now, electorate) = (replica.progress(), self.electorate());
             let status = Status { finalized: now.finalized, idle: now.waiting == 0 };
             let everyone = || Recipients::Some(links.all().into_iter().map(|it| it.0).collect());
             if is_beat || now.finalized != told.finalized {
                 self.send(everyone(), Message::Status(status));
             }
             told = now;
-            let wants = std::mem::take(&mut lock(&self.hearsay).wants);
+            let wants = std::mem::take(&mut lock(&self.claims).wants);
             for (peer, epoch) in wants {
-                // An empty answer lets it ask another at once.
-                let proof = self.last_proof(epoch).await.map(|proof| proof.encode());
-                self.send(Recipients::One(peer), Message::Proof(epoch, proof.unwrap_or_default()));
+                // An empty answer lets the peer ask another node at once.
+                let certificate =
+                    self.last_certificate(epoch).await.map(|certificate| certificate.encode());
+                self.send(
+                    Recipients::One(peer),
+                    Message::Certificate(epoch, certificate.unwrap_or_default()),
+                );
             }
             // A voter that is only a moment behind is about to get the certificate from simplex.
-            if is_beat || !term.committee.is_seated() {
+            if is_beat || !electorate.committee.is_seated() {
                 self.ask(now);
             }
             if !is_beat {
@@ -319,39 +333,44 @@ impl Gossip {
             }
             heartbeat = time.sleep(HEARTBEAT);
             metrics.nodes_reachable.set(self.reachable() as i64);
-            if let Some(refused) = chain.take_refused() {
-                self.send(everyone(), Message::Refused(refused));
+            if let Some(unserved) = chain.take_unserved() {
+                self.send(everyone(), Message::Unserved(unserved));
             }
 
-            // A voter of version 0.1.0 does not ask.
+            // A voter of the first release never asks for a certificate, so it is sent one.
             let behind = self.voters_whose(|status| status.finalized < before.finalized);
-            if term.epoch == Epoch::zero()
-                && term.committee.is_seated()
+            if electorate.epoch == Epoch::zero()
+                && electorate.committee.is_seated()
                 && !behind.is_empty()
-                && let Some(proof) = self.last_proof(term.epoch).await
+                && let Some(certificate) = self.last_certificate(electorate.epoch).await
             {
-                let proof = Certificate::<Committee, Digest>::Finalization(proof).encode();
-                certificates.outbox(term.epoch).send(Recipients::Some(behind), proof, false);
+                let certificate =
+                    SimplexCertificate::<Committee, Digest>::Finalization(certificate).encode();
+                certificates.outbox(electorate.epoch).send(
+                    Recipients::Some(behind),
+                    certificate,
+                    false,
+                );
             }
 
             // A voter that missed every waiting entry would never time a dead leader out.
             if status.idle || now.finalized != before.finalized {
                 quiet_since = time.now();
             } else if time.since(quiet_since) >= REMINDER
-                && let Some(entry) = book.oldest().await
+                && let Some(entry) = replica.oldest().await
             {
                 self.remind(self.voters_whose(|status| status.idle), now.applied, entry);
                 quiet_since = time.now();
             }
 
             // A follower never leads, so on a busy network nobody would propose what they missed.
-            if status.idle || term.committee.is_seated() {
+            if status.idle || electorate.committee.is_seated() {
                 oldest = None;
             } else if oldest.is_none()
                 || (now.applied.get() >= oldest_since.0.get() + PASSED_OVER
                     && time.since(oldest_since.1) >= REMINDER)
             {
-                let earlier = std::mem::replace(&mut oldest, book.oldest().await);
+                let earlier = std::mem::replace(&mut oldest, replica.oldest().await);
                 if let Some(entry) = earlier.filter(|it| Some(it) == oldest.as_ref()) {
                     self.remind(self.voters_whose(|_| true), now.applied, entry);
                 }

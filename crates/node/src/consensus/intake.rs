@@ -16,23 +16,23 @@ use crate::{health::lock, identity::PublicKey, replica::Refusal};
 
 /// The queue holds at most the largest entry's bytes, and a small entry counts as this many.
 const LEAST_BYTES: usize = MAX_ENTRY_BYTES / 512;
-/// How many are verified at once, so that a client waits behind only these from each peer.
+/// How many of a peer's entries are verified at once. A client's entry waits behind only these.
 const AT_ONCE: u32 = 4;
 /// How long an entry waits for the block that its sender had applied.
 const LAG: Duration = Duration::from_secs(5);
 /// How long a peer's entries are ignored after a false proof. Its votes and blocks still count.
-const DISGRACE: Duration = Duration::from_secs(60);
+const BAN: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
 pub(super) struct Intake {
     room: Arc<Semaphore>,
     turns: Arc<Semaphore>,
-    repute: Arc<Mutex<Repute>>,
+    reputation: Arc<Mutex<Reputation>>,
 }
 
 #[derive(Clone, Copy)]
-enum Repute {
-    /// Its entries are verified one at a time, until one holds.
+enum Reputation {
+    /// The peer's entries are verified one at a time, until one holds.
     Unproven,
     Good,
     Forged(SystemTime),
@@ -41,7 +41,11 @@ enum Repute {
 impl Intake {
     pub(super) fn new() -> Self {
         let (room, turns) = (Semaphore::new(MAX_ENTRY_BYTES), Semaphore::new(AT_ONCE as usize));
-        Self { room: room.into(), turns: turns.into(), repute: Mutex::new(Repute::Unproven).into() }
+        Self {
+            room: room.into(),
+            turns: turns.into(),
+            reputation: Mutex::new(Reputation::Unproven).into(),
+        }
     }
 
     /// The work of verifying `entry`, if there is room for it.
@@ -52,25 +56,27 @@ impl Intake {
         after: Height,
         entry: Bytes,
     ) -> Option<impl Future<Output = ()> + use<'p>> {
-        let Self { room, turns, repute } = self.clone();
+        let Self { room, turns, reputation } = self.clone();
         let room = room.try_acquire_many_owned(entry.len().max(LEAST_BYTES) as u32).ok()?;
-        let Parts { book, time, metrics, .. } = parts;
+        let Parts { replica, time, metrics, .. } = parts;
         Some(async move {
             // The sender may be a block ahead, and here its entry would look stale. If this node
             // stays behind, the ledger's rules still decide.
-            time.within(LAG, book.until(&|now| now.applied >= after)).await;
-            let turn = if matches!(*lock(&repute), Repute::Good) { 1 } else { AT_ONCE };
+            time.within(LAG, replica.until(&|now| now.applied >= after)).await;
+            let turn = if matches!(*lock(&reputation), Reputation::Good) { 1 } else { AT_ONCE };
             let _held = (room, turns.acquire_many(turn).await);
-            let before = *lock(&repute);
-            if matches!(before, Repute::Forged(when) if time.since(when) < DISGRACE) {
+            let before = *lock(&reputation);
+            if matches!(before, Reputation::Forged(when) if time.since(when) < BAN) {
                 return;
             }
-            match book.admit(entry).await {
-                Ok(()) if !matches!(before, Repute::Good) => *lock(&repute) = Repute::Good,
+            match replica.admit(entry).await {
+                Ok(()) if !matches!(before, Reputation::Good) => {
+                    *lock(&reputation) = Reputation::Good
+                }
                 Ok(()) => {}
                 // An honest node passes on only what it has verified.
                 Err(Refusal::Ledger(reason @ (Error::Proof { .. } | Error::Format(_)))) => {
-                    *lock(&repute) = Repute::Forged(time.now());
+                    *lock(&reputation) = Reputation::Forged(time.now());
                     metrics.peer_forgeries.inc();
                     warn!(%peer, %reason, "a member passed on a forged entry");
                 }

@@ -27,9 +27,9 @@ const LATELY: Duration = Duration::from_secs(20);
 
 /// Measures how long a condition has held.
 #[derive(Default)]
-struct Spell(Option<SystemTime>);
+struct Streak(Option<SystemTime>);
 
-impl Spell {
+impl Streak {
     fn lasts(&mut self, holds: bool, now: SystemTime) -> Duration {
         self.0 = holds.then(|| self.0.unwrap_or(now));
         self.0.and_then(|since| now.duration_since(since).ok()).unwrap_or_default()
@@ -60,7 +60,7 @@ struct Lookout {
 }
 
 /// A peer's absence, with an alarm for each cause so that a new cause is logged at once.
-type Absence = (Spell, Vec<(Option<Discriminant<Trouble>>, Alarm)>);
+type Absence = (Streak, Vec<(Option<Discriminant<Trouble>>, Alarm)>);
 
 impl Lookout {
     fn name(&self, peer: &PublicKey) -> String {
@@ -70,17 +70,17 @@ impl Lookout {
 
     fn watch_peers(&self, absences: &mut BTreeMap<PublicKey, Absence>) {
         let Parts { links, time, health, .. } = &self.parts;
-        let (peers, committee) = (links.all(), self.gossip.term().committee);
+        let (peers, committee) = (links.all(), self.gossip.electorate().committee);
         absences.retain(|peer, _| peers.binary_search_by(|(it, _)| it.cmp(peer)).is_ok());
         for (peer, link) in peers {
             let trouble = link.trouble.filter(|(_, when)| time.since(*when) < LATELY);
             let trouble = trouble.map(|(trouble, _)| trouble);
             let is_silent = link.heard.is_none_or(|when| time.since(when) >= SILENCE);
             let is_missed = is_silent && (committee.has(&peer) || trouble.is_some());
-            let (spell, alarms) = absences.entry(peer.clone()).or_default();
-            // One that was never heard has had no time yet to be silent in.
+            let (streak, alarms) = absences.entry(peer.clone()).or_default();
+            // A peer that was never heard has had no time yet to be silent in.
             let grace = if link.heard.is_some() { Duration::ZERO } else { SILENCE };
-            let is_due = spell.lasts(is_missed, time.now()) > grace;
+            let is_due = streak.lasts(is_missed, time.now()) > grace;
             let kind = trouble.as_ref().map(discriminant);
             if is_due && alarms.iter().all(|(known, _)| *known != kind) {
                 alarms.push((kind, health.warning("peer_unreachable")));
@@ -97,10 +97,10 @@ impl Lookout {
     fn obstacle(&self, applied: Height) -> Option<String> {
         let Parts { links, time, .. } = &self.parts;
         let next = applied.next();
-        let mut refusals = self.gossip.refusals();
-        refusals.retain(|(_, refused)| refused.height >= next);
+        let mut unserved_blocks = self.gossip.unserved_blocks();
+        unserved_blocks.retain(|(_, unserved)| unserved.height >= next);
         let names = |pruned| {
-            let peers = refusals.iter().filter(|(_, refused)| refused.pruned == pruned);
+            let peers = unserved_blocks.iter().filter(|(_, unserved)| unserved.pruned == pruned);
             let names = Vec::from_iter(peers.take(4).map(|(peer, _)| self.name(peer)));
             (!names.is_empty()).then(|| names.join(", "))
         };
@@ -125,16 +125,16 @@ impl Lookout {
 }
 
 pub(super) async fn watch(parts: Parts, gossip: Gossip, contacts: watch::Receiver<Contacts>) {
-    let Parts { book, time, health, links, metrics, leader_timeout, .. } = parts.clone();
+    let Parts { replica, time, health, links, metrics, leader_timeout, .. } = parts.clone();
     let lookout = Lookout { parts, gossip: gossip.clone(), contacts };
     let [no_quorum, stuck, undecided] =
         ["no_quorum", "behind", "not_final"].map(|it| health.stall(it));
     let [slow, stranger] = ["catching_up", "unknown_peer"].map(|code| health.warning(code));
-    let [mut alone, mut lacking, mut trailing, mut waiting] = <[Spell; 4]>::default();
-    let (mut absences, mut before) = (BTreeMap::new(), book.standing());
+    let [mut alone, mut lacking, mut trailing, mut waiting] = <[Streak; 4]>::default();
+    let (mut absences, mut before) = (BTreeMap::new(), replica.progress());
     loop {
         time.sleep(HEARTBEAT).await;
-        let (now, standing) = (time.now(), book.standing());
+        let (now, progress) = (time.now(), replica.progress());
         lookout.watch_peers(&mut absences);
         let caller = links.stranger().filter(|(_, when)| time.since(*when) < LATELY);
         stranger.set(caller.map(|(key, _)| {
@@ -146,25 +146,25 @@ pub(super) async fn watch(parts: Parts, gossip: Gossip, contacts: watch::Receive
             format!("this node hears {up} of the {needed} voters that a block needs; start the others, or mend the links to them")
         }));
 
-        let newest = standing.finalized.max(gossip.newest());
-        let is_behind = newest > standing.applied;
-        metrics.epoch.set(gossip.term().epoch.get() as i64);
+        let newest = progress.finalized.max(gossip.newest());
+        let is_behind = newest > progress.applied;
+        metrics.epoch.set(gossip.electorate().epoch.get() as i64);
         let is_overdue =
-            lacking.lasts(is_behind && standing.applied == before.applied, now) > OVERDUE;
-        let obstacle = is_overdue.then(|| lookout.obstacle(standing.applied)).flatten();
-        let is_far = is_overdue || newest.get() > standing.applied.get() + 2;
+            lacking.lasts(is_behind && progress.applied == before.applied, now) > OVERDUE;
+        let obstacle = is_overdue.then(|| lookout.obstacle(progress.applied)).flatten();
+        let is_far = is_overdue || newest.get() > progress.applied.get() + 2;
         let is_slow = trailing.lasts(is_behind, now) > OVERDUE && is_far && obstacle.is_none();
         slow.set(is_slow.then(|| {
-            let applied = standing.applied;
+            let applied = progress.applied;
             format!("this node is catching up, and has applied {applied} of {newest} blocks; if that takes too long, give it a faster link or more cores")
         }));
         stuck.set(obstacle);
 
-        let is_waiting = standing.waiting > 0 && standing.finalized == before.finalized;
+        let is_waiting = progress.waiting > 0 && progress.finalized == before.finalized;
         let waited = waiting.lasts(is_waiting && up >= needed && !is_behind, now);
         undecided.set((waited > OVERDUE.max(10 * leader_timeout)).then(|| {
             format!("entries have waited {} s with enough voters up, and no block has become final; see the voters' logs, and raise leader_timeout_ms if a block takes longer than that to send and verify", waited.as_secs())
         }));
-        before = standing;
+        before = progress;
     }
 }

@@ -12,14 +12,14 @@ use bytes::Bytes;
 use commonware_consensus::types::{Epoch, Height};
 use commonware_runtime::{IoBuf, IoBufs};
 
-use crate::chain::Refused;
+use crate::chain::Unserved;
 
 const MAGIC: &[u8] = b"PQTADLGS\0\x01";
 const STATUS: u8 = 0;
 const ENTRY: u8 = 1;
 const WANT: u8 = 2;
-const PROOF: u8 = 3;
-const REFUSED: u8 = 4;
+const CERTIFICATE: u8 = 3;
+const UNSERVED: u8 = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Message {
@@ -28,8 +28,8 @@ pub(super) enum Message {
     Entry(Height, Bytes),
     /// Asks for the last certificate of the sender's epoch.
     Want(Epoch),
-    Proof(Epoch, Bytes),
-    Refused(Refused),
+    Certificate(Epoch, Bytes),
+    Unserved(Unserved),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,8 +47,8 @@ impl Message {
             Self::Status(status) => (STATUS, status.finalized.get(), flag(status.idle)),
             Self::Entry(after, entry) => (ENTRY, after.get(), entry),
             Self::Want(epoch) => (WANT, epoch.get(), Bytes::new()),
-            Self::Proof(epoch, proof) => (PROOF, epoch.get(), proof),
-            Self::Refused(refused) => (REFUSED, refused.height.get(), flag(refused.pruned)),
+            Self::Certificate(epoch, certificate) => (CERTIFICATE, epoch.get(), certificate),
+            Self::Unserved(unserved) => (UNSERVED, unserved.height.get(), flag(unserved.pruned)),
         };
         let mut message = IoBufs::from(IoBuf::from(body));
         message.prepend([MAGIC, &[kind], &number.to_be_bytes()].concat().into());
@@ -64,8 +64,8 @@ impl Message {
             (STATUS, [0 | 1]) => Self::Status(Status { finalized: height, idle: body == [1] }),
             (ENTRY, _) => Self::Entry(height, message.slice_ref(body)),
             (WANT, []) => Self::Want(epoch),
-            (PROOF, _) => Self::Proof(epoch, message.slice_ref(body)),
-            (REFUSED, [0 | 1]) => Self::Refused(Refused { height, pruned: body == [1] }),
+            (CERTIFICATE, _) => Self::Certificate(epoch, message.slice_ref(body)),
+            (UNSERVED, [0 | 1]) => Self::Unserved(Unserved { height, pruned: body == [1] }),
             _ => return None,
         })
     }
@@ -83,8 +83,8 @@ mod tests {
             (Message::Status(Status { finalized: height, idle: true }), 0, &[1][..], true),
             (Message::Entry(height, body.clone()), 1, b"body", false),
             (Message::Want(epoch), 2, &[], true),
-            (Message::Proof(epoch, body), 3, b"body", false),
-            (Message::Refused(Refused { height, pruned: false }), 4, &[0], true),
+            (Message::Certificate(epoch, body), 3, b"body", false),
+            (Message::Unserved(Unserved { height, pruned: false }), 4, &[0], true),
         ] {
             let bytes = Bytes::from(message.clone().encode().coalesce());
             assert_eq!(

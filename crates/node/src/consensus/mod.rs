@@ -1,7 +1,6 @@
 //! Agreement, by commonware: simplex orders the blocks, and marshal fetches and delivers them.
 
 mod application;
-mod book;
 mod check;
 mod clock;
 mod delivery;
@@ -18,6 +17,7 @@ mod roster;
 mod scrub;
 #[cfg(test)]
 mod simulation;
+mod state_machine;
 mod upgrade;
 mod voting;
 

@@ -6,7 +6,7 @@ use commonware_consensus::marshal::{core::Mailbox, standard::Standard};
 use commonware_runtime::buffer::paged::CacheRef;
 use commonware_utils::{NZU16, NZUsize};
 
-use super::{book::Book, epochs::Epochs};
+use super::{epochs::Epochs, state_machine::StateMachine};
 use crate::{
     block::Block,
     chain::Chain,
@@ -32,7 +32,7 @@ pub(super) fn page_cache() -> CacheRef {
 pub(super) struct Parts {
     pub(super) me: PublicKey,
     pub(super) leader_timeout: Duration,
-    pub(super) book: Arc<dyn Book>,
+    pub(super) replica: Arc<dyn StateMachine>,
     pub(super) ledger: Arc<dyn Entries>,
     pub(super) chain: Chain,
     pub(super) epochs: Epochs,

@@ -52,9 +52,9 @@ pub(super) async fn keep(
     room: usize,
 ) {
     let crowded = health.warning("too_many_peers");
-    let (mut term, mut retired) = (epochs.present(), Voters::new());
+    let (mut electorate, mut retired) = (epochs.present(), Voters::new());
     for index in 0.. {
-        let voters = [&*term.voters, &*epochs.latest()];
+        let voters = [&*electorate.voters, &*epochs.latest()];
         let (called, callers) = peers(voters, &retired, &contacts.borrow_and_update());
         crowded.set((called.len() + callers.len() > room).then_some(
             "more peers are listed than this node made room for when it started; restart it",
@@ -62,14 +62,14 @@ pub(super) async fn keep(
         let called: Peers = called.into_iter().take(room).collect();
         let callers: Peers = callers.into_iter().take(room - called.len()).collect();
         let all = called.keys().chain(callers.keys()).filter(|key| **key != me);
-        links.admit(all.cloned(), term.voters.keys().cloned().collect());
+        links.admit(all.cloned(), electorate.voters.keys().cloned().collect());
         let [called, callers] = [called, callers].map(Map::from_iter_dedup);
         oracle.track(index, AddressableTrackedPeers::new(called, callers));
 
         tokio::select! {
             biased;
-            () = epochs.until_after(term.epoch) => {
-                retired = Voters::clone(&std::mem::replace(&mut term, epochs.present()).voters);
+            () = epochs.until_after(electorate.epoch) => {
+                retired = Voters::clone(&std::mem::replace(&mut electorate, epochs.present()).voters);
             }
             Ok(()) = contacts.changed() => {}
             () = time.sleep(FAREWELL), if !retired.is_empty() => retired.clear(),

@@ -1,7 +1,7 @@
 //! Reads the files that commonware keeps for the latest views, before its actors do.
 //!
-//! They cut a file short at a damaged page and say nothing, or panic when they come to one later.
-//! None of it is needed for safety, given the [`VoteRecord`], and peers send the rest again.
+//! Those actors cut a file short at a damaged page and say nothing, or panic when they read it.
+//! None of these files is needed for safety, given the [`VoteRecord`], and peers send the rest again.
 
 use std::{num::NonZeroU64, path::Path};
 
@@ -23,16 +23,16 @@ use commonware_utils::NZU64;
 use super::parts::{BUFFER, page_cache};
 use crate::{
     block::Block,
-    chain::Proof,
+    chain::FinalCertificate,
     error::{Cause, Error},
     files,
-    identity::{Ballot, Committee, Found, VoteRecord},
+    identity::{Ballot, Committee, RecordState, VoteRecord},
     runtime::{Clocked, Runtime},
 };
 
 /// What the names of marshal's partitions start with.
 pub(super) const RECENT: &str = "recent";
-/// Each view has its own files there, so that a block goes as soon as marshal lets go of it.
+/// Each view has its own files, so that a block leaves the disk as soon as marshal lets go of it.
 pub(super) const VIEWS_PER_FILE: NonZeroU64 = NZU64!(1);
 const ARCHIVES: [&str; 5] =
     ["verified", "notarized", "certified", "notarizations", "finalizations"];
@@ -109,8 +109,8 @@ async fn replay<E: Runtime>(
             Artifact::Notarize(vote) => Subject::Notarize { proposal: &vote.proposal },
             Artifact::Nullify(vote) => Subject::Nullify { round: vote.round },
             Artifact::Finalize(vote) => Subject::Finalize { proposal: &vote.proposal },
-            Artifact::Finalization(proof) => {
-                last_final = last_final.max(proof.round().view());
+            Artifact::Finalization(certificate) => {
+                last_final = last_final.max(certificate.round().view());
                 continue;
             }
             _ => continue,
@@ -132,7 +132,7 @@ pub(super) async fn journal<E: Runtime>(
     let (epoch, found) = (floor.epoch(), record.found());
     let (name, mut votes, mut repairs) = (journal_name(epoch), Vec::new(), Vec::new());
     let before = lengths(context, &name).await.unwrap_or_default();
-    if found == Found::Damaged {
+    if found == RecordState::Damaged {
         if before.is_empty() {
             return Err(Error::Votes(record.path().into()));
         }
@@ -247,7 +247,7 @@ pub(super) async fn cache<E: Runtime>(
                 "notarizations" => {
                     read_through::<E, Notarization<Committee, Digest>>(child, names, any).await
                 }
-                "finalizations" => read_through::<E, Proof>(child, names, any).await,
+                "finalizations" => read_through::<E, FinalCertificate>(child, names, any).await,
                 _ => read_through::<E, Block>(child, names, ()).await,
             };
             if let Err(error) = read {

@@ -1,4 +1,4 @@
-//! Takes over a `consensus/` folder of version 0.1.0, which kept every block whole in an archive.
+//! Takes over a `consensus/` folder in the archive layout, which keeps every block whole.
 //!
 //! Each step can be repeated, so a node that is killed on the way carries on when it is started.
 
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     block::Block,
-    chain::Proof,
+    chain::FinalCertificate,
     error::Error,
     files,
     identity::Committee,
@@ -27,9 +27,9 @@ use crate::{
 
 const BLOCKS_PER_FILE: NonZeroU64 = NZU64!(1 << 16);
 const VIEWS_PER_FILE: NonZeroU64 = NZU64!(16);
-/// What the names of that version's partitions start with.
+/// What the names of that layout's partitions start with.
 const PREFIXES: [&str; 3] = ["blocks-", "finalizations-", "marshal-"];
-/// Where they go first. They stay there if they could not all be read.
+/// Where those partitions go before they are removed. They stay there if they could not all be read.
 const SET_ASIDE: &str = "version-0.1.0";
 
 fn partitions(name: &str) -> [String; 3] {
@@ -54,12 +54,17 @@ pub(super) async fn take_over<E: Runtime>(
     parts: &Parts,
     mut delivery: Delivery,
 ) -> Result<(Delivery, Leftovers), Error> {
-    info!("upgrading consensus/ from version 0.1.0, which reads every block once");
+    info!("upgrading consensus/ from the archive layout, which reads every block once");
     let any = Committee::certificate_codec_config_unbounded();
-    let (blocks, proofs) = (partitions("blocks"), partitions("finalizations"));
+    let (blocks, certificates) = (partitions("blocks"), partitions("finalizations"));
     let blocks = open_archive::<E, Block>(context.child("blocks"), blocks, BLOCKS_PER_FILE, ());
-    let proofs = open_archive::<E, Proof>(context.child("proofs"), proofs, BLOCKS_PER_FILE, any);
-    let (Ok(blocks), Ok(proofs)) = (blocks.await, proofs.await) else {
+    let certificates = open_archive::<E, FinalCertificate>(
+        context.child("proofs"),
+        certificates,
+        BLOCKS_PER_FILE,
+        any,
+    );
+    let (Ok(blocks), Ok(certificates)) = (blocks.await, certificates.await) else {
         return Ok((delivery, Leftovers { candidates: Vec::new(), whole: false }));
     };
 
@@ -70,14 +75,15 @@ pub(super) async fn take_over<E: Runtime>(
         if parent.replace(block.digest()).is_some_and(|parent| parent != block.inner().parent) {
             break;
         }
-        if let Ok(Some(proof)) = proofs.get(Identifier::Index(height)).await
-            && proof.proposal.payload == block.digest()
+        if let Ok(Some(certificate)) = certificates.get(Identifier::Index(height)).await
+            && certificate.proposal.payload == block.digest()
         {
-            parts.chain.put_proof(Height::new(height), proof)?;
+            parts.chain.put_certificate(Height::new(height), certificate)?;
         }
         delivery = delivery.take(block).await?;
     }
-    let whole = blocks.last_index().max(proofs.last_index()) <= Some(parts.chain.recorded().get());
+    let whole =
+        blocks.last_index().max(certificates.last_index()) <= Some(parts.chain.recorded().get());
 
     let mut candidates = Vec::new();
     for name in ["verified", "notarized"] {
@@ -112,7 +118,7 @@ pub(super) fn finish(folder: &Path, whole: bool) -> Result<(), Error> {
         return files::remove_folder(&aside);
     }
     warn!(
-        "some blocks of version 0.1.0 are damaged or missing, and are fetched from the peers; remove consensus/{SET_ASIDE} once this node has caught up"
+        "some blocks of the old archive are damaged or missing, and are fetched from the peers; remove consensus/{SET_ASIDE} once this node has caught up"
     );
     Ok(())
 }

@@ -21,14 +21,14 @@ use commonware_utils::NZDuration;
 use tracing::warn;
 
 use super::{
-    application::{Boundary, Conduct},
+    application::{BlockRules, Reproposals},
     clock::Stopwatch,
-    epochs::Term,
+    epochs::Electorate,
     parts::{BUFFER, FETCH_RETRY, MAILBOX, Marshal, Parts, page_cache},
     scrub::{discard, journal_name},
 };
 use crate::{
-    chain::Proof,
+    chain::FinalCertificate,
     error::Error,
     identity::{Committee, PublicKey},
     link::Switch,
@@ -91,34 +91,34 @@ impl Voting {
     pub(super) async fn run<E: Runtime>(
         self,
         context: Clocked<E>,
-        anchor: Option<Proof>,
+        anchor: Option<FinalCertificate>,
     ) -> Result<(), Error> {
-        let Parts { epochs, book, time, .. } = &self.parts;
+        let Parts { epochs, replica, time, .. } = &self.parts;
         let stopwatch = Stopwatch::stopped(time.clone());
-        let (pace, book) = (stopwatch.clone(), book.clone());
+        let (pace, replica) = (stopwatch.clone(), replica.clone());
         // The voter's timers run exactly while an entry waits.
         context.child("pace").spawn(|_| async move {
             for busy in [true, false].into_iter().cycle() {
-                book.until(&|now| (now.waiting > 0) == busy).await;
+                replica.until(&|now| (now.waiting > 0) == busy).await;
                 pace.set_running(busy);
             }
         });
 
         let mut cleared = 0;
         loop {
-            let term = epochs.present();
-            let epoch = term.epoch;
+            let electorate = epochs.present();
+            let epoch = electorate.epoch;
             for past in (cleared..epoch.get()).map(Epoch::new) {
                 discard(&context, &self.folder, &journal_name(past)).await?;
             }
             cleared = epoch.get();
-            if !term.committee.is_seated() {
+            if !electorate.committee.is_seated() {
                 epochs.until_after(epoch).await;
                 continue;
             }
-            let floor = anchor.clone().filter(|proof| proof.round().epoch() == epoch);
+            let floor = anchor.clone().filter(|certificate| certificate.round().epoch() == epoch);
             let context = context.child("simplex").with_attribute("epoch", epoch);
-            let mut engine = self.start(context, term, floor, &stopwatch);
+            let mut engine = self.start(context, electorate, floor, &stopwatch);
             tokio::select! {
                 biased;
                 () = epochs.until_after(epoch) => {}
@@ -132,35 +132,38 @@ impl Voting {
     fn start<E: Runtime>(
         &self,
         context: Clocked<E>,
-        term: Term,
-        floor: Option<Proof>,
+        electorate: Electorate,
+        floor: Option<FinalCertificate>,
         stopwatch: &Stopwatch,
     ) -> Handle<()> {
         let Parts { epochs, leader_timeout, .. } = self.parts.clone();
         let (marshal, blocker) = (self.marshal.clone(), self.oracle.clone());
-        let observed = Observed(term.committee.clone(), self.observer.clone());
-        let conduct = Conduct { parts: self.parts.clone(), term: term.clone() };
-        let [votes, certificates, repairs] = self.channels.each_ref().map(|it| it.open(term.epoch));
+        let observed = Observed(electorate.committee.clone(), self.observer.clone());
+        let rules = BlockRules { parts: self.parts.clone(), electorate: electorate.clone() };
+        let [votes, certificates, repairs] =
+            self.channels.each_ref().map(|it| it.open(electorate.epoch));
         let pace = Time::new(stopwatch.clone());
         // Whatever is started under this task ends with it.
         context.spawn(move |context| async move {
             let application = context.child("application");
-            let inline = Inline::new(application, conduct.clone(), marshal.clone(), epochs);
+            let inline = Inline::new(application, rules.clone(), marshal.clone(), epochs);
             let boundary = Arc::new(context.child("boundary"));
             let config = simplex::Config {
-                scheme: Committee::clone(&term.committee),
+                scheme: Committee::clone(&electorate.committee),
                 elector: RoundRobin::<Blake3>::default(),
                 blocker,
-                automaton: Boundary { context: boundary, inner: inline.clone(), conduct, marshal },
+                automaton: Reproposals { context: boundary, inner: inline.clone(), rules, marshal },
                 relay: inline.clone(),
                 reporter: Reporters::from((inline, observed)),
                 track_historical_votes: false,
                 strategy: Sequential,
-                partition: journal_name(term.epoch),
+                partition: journal_name(electorate.epoch),
                 mailbox_size: MAILBOX,
-                epoch: term.epoch,
-                floor: floor
-                    .map_or(simplex::Floor::Genesis(term.base_digest), simplex::Floor::Finalized),
+                epoch: electorate.epoch,
+                floor: floor.map_or(
+                    simplex::Floor::Genesis(electorate.base_digest),
+                    simplex::Floor::Finalized,
+                ),
                 replay_buffer: BUFFER,
                 write_buffer: BUFFER,
                 page_cache: page_cache(),

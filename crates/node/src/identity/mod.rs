@@ -7,5 +7,5 @@ mod votes;
 
 pub(crate) use handshake::{HandshakeError, HybridHandshake};
 pub(crate) use keys::{NodeKey, PublicKey, Signature};
-pub(crate) use record::{Ballot, Found, VoteRecord};
-pub(crate) use votes::{Committee, Conscience};
+pub(crate) use record::{Ballot, RecordState, VoteRecord};
+pub(crate) use votes::{Committee, VoteGuard};

@@ -42,14 +42,14 @@ const NULLIFIED: u8 = 1;
 const FORGOTTEN: u8 = 2;
 
 /// The hash of a proposal, or zero for none.
-type Mark = [u8; 32];
-const NONE: Mark = [0; 32];
+type Hash = [u8; 32];
+const NONE: Hash = [0; 32];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ballot {
-    Notarize(Mark),
+    Notarize(Hash),
     Nullify,
-    Finalize(Mark),
+    Finalize(Hash),
 }
 
 impl Ballot {
@@ -66,8 +66,8 @@ impl Ballot {
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Cast {
     flags: u8,
-    notarized: Mark,
-    finalized: Mark,
+    notarized: Hash,
+    finalized: Hash,
 }
 
 impl Cast {
@@ -94,7 +94,7 @@ impl Cast {
 #[derive(Clone, PartialEq)]
 struct Votes {
     /// Stands for the network and the key.
-    owner: Mark,
+    owner: Hash,
     /// The last round that was dropped for lack of room.
     floor: Round,
     rounds: BTreeMap<Round, Cast>,
@@ -124,7 +124,7 @@ impl Votes {
             let epoch = Epoch::new(bytes.try_get_u64().ok()?);
             Some(Round::new(epoch, View::new(bytes.try_get_u64().ok()?)))
         }
-        fn mark(bytes: &mut &[u8]) -> Option<Mark> {
+        fn mark(bytes: &mut &[u8]) -> Option<Hash> {
             bytes.split_off(..NONE.len())?.try_into().ok()
         }
         let (body, checksum) = bytes.split_last_chunk::<{ blake3::OUT_LEN }>()?;
@@ -140,7 +140,7 @@ impl Votes {
 
 /// The state in which a record was found.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Found {
+pub(crate) enum RecordState {
     Whole,
     /// There is none for this key in this network.
     Missing,
@@ -150,7 +150,7 @@ pub(crate) enum Found {
 pub(crate) struct VoteRecord {
     path: PathBuf,
     file: File,
-    votes: Mutex<(Votes, Found)>,
+    votes: Mutex<(Votes, RecordState)>,
     withheld: Alarm,
     unwritable: Alarm,
 }
@@ -174,9 +174,9 @@ impl VoteRecord {
         let owner = blake3::hash(&[network, key].concat()).into();
         let blank = Votes { owner, floor: Round::zero(), rounds: BTreeMap::new() };
         let votes = match Votes::decode(&bytes) {
-            Some(votes) if votes.owner == owner => (votes, Found::Whole),
-            None if !bytes.is_empty() => (blank, Found::Damaged),
-            _ => (blank, Found::Missing),
+            Some(votes) if votes.owner == owner => (votes, RecordState::Whole),
+            None if !bytes.is_empty() => (blank, RecordState::Damaged),
+            _ => (blank, RecordState::Missing),
         };
         let (withheld, unwritable) = (health.warning("vote_withheld"), health.stall("votes_file"));
         Ok(Self { path: path.into(), file, votes: Mutex::new(votes), withheld, unwritable })
@@ -186,7 +186,7 @@ impl VoteRecord {
         &self.path
     }
 
-    pub(crate) fn found(&self) -> Found {
+    pub(crate) fn found(&self) -> RecordState {
         lock(&self.votes).1
     }
 
@@ -238,7 +238,7 @@ impl VoteRecord {
                 votes.rounds.entry(round).or_default().add(ballot);
             }
         }
-        if *found != Found::Whole {
+        if *found != RecordState::Whole {
             cut.iter().for_each(|round| votes.rounds.entry(*round).or_default().flags |= FORGOTTEN);
         }
         let lacks = |(round, cast): (&Round, &Cast)| {
@@ -247,7 +247,7 @@ impl VoteRecord {
         let lacking = votes.rounds.range(from..).filter_map(lacks).collect();
         votes.trim();
         self.write(votes)?;
-        *found = Found::Whole;
+        *found = RecordState::Whole;
         Ok(lacking)
     }
 }
@@ -295,7 +295,7 @@ mod tests {
         assert!(!record.permits(view(2), Nullify), "it has been dropped");
         assert!(!record.permits(Round::new(Epoch::zero(), View::new(99)), Nullify));
         assert!(record.permits(view(3), Finalize(a)));
-        assert_eq!(open(&path, b"theirs").found(), Found::Missing);
+        assert_eq!(open(&path, b"theirs").found(), RecordState::Missing);
     }
 
     #[test]
@@ -314,7 +314,7 @@ mod tests {
 
         fs::write(&path, &bytes[1..]).unwrap();
         let record = open(&path, b"ours");
-        assert_eq!(record.found(), Found::Damaged);
+        assert_eq!(record.found(), RecordState::Damaged);
         assert_eq!(
             record.reconcile(&[(view(1), Nullify)], &[view(2)], view(0)).unwrap(),
             [view(2)]

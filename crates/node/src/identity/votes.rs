@@ -28,14 +28,14 @@ use super::{
 type Certificate = Vec<(Participant, Signature)>;
 
 /// Says whether a vote may be signed, and remembers that it was.
-pub(crate) type Conscience = Arc<dyn Fn(Round, Ballot) -> bool + Send + Sync>;
+pub(crate) type VoteGuard = Arc<dyn Fn(Round, Ballot) -> bool + Send + Sync>;
 
 /// The nodes that vote in one epoch.
 #[derive(Clone)]
 pub(crate) struct Committee {
     members: Arc<Set<PublicKey>>,
     /// This node's seat, if it has one.
-    voice: Option<(Participant, NodeKey, Conscience)>,
+    voice: Option<(Participant, NodeKey, VoteGuard)>,
     namespace: Arc<Namespace>,
 }
 
@@ -56,8 +56,8 @@ impl Committee {
     }
 
     /// Seats `key`, if it is a member's.
-    pub(crate) fn seating(self, key: NodeKey, conscience: Conscience) -> Self {
-        let voice = self.members.index(&key.public_key()).map(|seat| (seat, key, conscience));
+    pub(crate) fn seating(self, key: NodeKey, guard: VoteGuard) -> Self {
+        let voice = self.members.index(&key.public_key()).map(|seat| (seat, key, guard));
         Self { voice, ..self }
     }
 
@@ -135,9 +135,9 @@ impl certificate::Scheme for Committee {
     }
 
     fn sign<D: Digest>(&self, subject: Subject<'_, D>) -> Option<Attestation<Self>> {
-        let (seat, key, conscience) = self.voice.as_ref()?;
+        let (seat, key, guard) = self.voice.as_ref()?;
         let (round, ballot) = Ballot::on(&subject);
-        conscience(round, ballot).then(|| {
+        guard(round, ballot).then(|| {
             let signature = key.sign(subject.namespace(&self.namespace), &subject.message());
             Attestation { signer: *seat, signature: signature.into() }
         })

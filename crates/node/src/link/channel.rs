@@ -167,7 +167,7 @@ impl Switch {
     }
 }
 
-/// A vote or a certificate starts with a small number, but the id of a request may be anything. One
+/// A vote or a certificate starts with a small number, but the id of a request may be anything. An id
 /// that looks like a tag for a plausible epoch has a chance of 2^−48, and would be asked again.
 fn untag(message: IoBuf) -> (Epoch, IoBuf) {
     match *message.as_ref() {

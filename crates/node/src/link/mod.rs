@@ -26,7 +26,7 @@ use crate::{health::lock, identity::PublicKey, runtime::Time};
 
 /// How many of the largest messages from one peer may be in memory.
 const INBOUND: usize = 4;
-/// How many may wait to be sent to one peer.
+/// How many of the largest messages may wait to be sent to one peer.
 const OUTBOUND: usize = 2;
 
 /// Every link of this node. Clones share them.

@@ -15,7 +15,7 @@ use commonware_utils::{NZU32, NZUsize, ordered::Map};
 use futures::future::BoxFuture;
 
 use super::*;
-use crate::{identity::NodeKey, runtime::Source};
+use crate::{identity::NodeKey, runtime::TimeSource};
 
 const LARGEST: usize = 100_000;
 const SECOND: Duration = Duration::from_secs(1);
@@ -30,7 +30,7 @@ struct End {
 /// A clock that is so far ahead.
 struct Fast(Time, Duration);
 
-impl Source for Fast {
+impl TimeSource for Fast {
     fn now(&self) -> SystemTime {
         self.0.now() + self.1
     }

@@ -1,11 +1,11 @@
 //! This node's copy of the ledger and the entries that wait for it, shared by the engine and the API.
 
 mod ledger;
-mod machine;
 mod pool;
 #[cfg(test)]
 mod tests;
 mod verdict;
+mod worker;
 
 use std::{panic::resume_unwind, sync::Arc, time::Duration};
 
@@ -13,7 +13,6 @@ use bytes::Bytes;
 use commonware_consensus::types::Height;
 use commonware_cryptography::blake3::Digest;
 pub(crate) use ledger::{LOCKED, open_ledger};
-use machine::{Machine, cores};
 pub(crate) use pool::{Landed, Origin};
 use pqtadl_ledger::Entry;
 use pqtadl_store::{Source, Store};
@@ -23,6 +22,7 @@ use tokio::{
     time::{sleep, timeout},
 };
 pub(crate) use verdict::{Admission, Progress, Refusal};
+use worker::{Worker, cores};
 
 use crate::{block::Block, error::Error, health::Health, metrics::Metrics};
 
@@ -33,7 +33,7 @@ const LOCKED_PAUSE: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
 pub(crate) struct Replica {
-    machine: Arc<Machine>,
+    worker: Arc<Worker>,
     /// Held while a block is filled, judged or applied.
     blocks: Arc<Mutex<()>>,
     /// New entries take turns here, in order. A block does not queue behind them.
@@ -50,9 +50,9 @@ impl Replica {
         health: Health,
     ) -> Result<Self, Error> {
         metrics.height.set(store.height()? as i64);
-        let machine = Arc::new(Machine::new(store, network, room, metrics));
+        let worker = Arc::new(Worker::new(store, network, room, metrics));
         Ok(Self {
-            machine,
+            worker,
             blocks: Arc::default(),
             verifiers: Semaphore::new(cores()).into(),
             health,
@@ -60,7 +60,7 @@ impl Replica {
     }
 
     pub(crate) fn metrics(&self) -> &Metrics {
-        &self.machine.metrics
+        &self.worker.metrics
     }
 
     pub(crate) fn health(&self) -> &Health {
@@ -68,11 +68,11 @@ impl Replica {
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        *self.machine.progress.borrow()
+        *self.worker.progress.borrow()
     }
 
     pub(crate) async fn until(&self, reached: impl FnMut(&Progress) -> bool) {
-        self.machine.progress.subscribe().wait_for(reached).await.expect("this holds the sender");
+        self.worker.progress.subscribe().wait_for(reached).await.expect("this holds the sender");
     }
 
     /// Waits briefly for a block in flight, and for the one at `also`, so that what one node has
@@ -85,32 +85,32 @@ impl Replica {
     }
 
     pub(crate) fn note_final(&self, block: Height) {
-        self.machine.progress.send_modify(|now| now.finalized = now.finalized.max(block));
+        self.worker.progress.send_modify(|now| now.finalized = now.finalized.max(block));
     }
 
     pub(crate) async fn admit(&self, entry: Entry, origin: Origin) -> Result<Admission, Refusal> {
         let turn = self.verifiers.clone().acquire_owned().await.expect("it is never closed");
-        self.work(turn, move |machine| machine.admit(&entry, origin)).await
+        self.work(turn, move |worker| worker.admit(&entry, origin)).await
     }
 
     pub(crate) async fn oldest(&self) -> Option<Bytes> {
-        self.work((), |machine| machine.pool().oldest()).await
+        self.work((), |worker| worker.pool().oldest()).await
     }
 
     pub(crate) async fn fill(&self, block: Block) -> Result<Block, Refusal> {
-        self.work_on_block(|machine| {
-            machine.progress.send_modify(|now| now.endorsed = block.height);
-            machine.fill(block)
+        self.work_on_block(|worker| {
+            worker.progress.send_modify(|now| now.endorsed = block.height);
+            worker.fill(block)
         })
         .await
     }
 
     /// Gives no verdict if the block's parent is no longer the last one applied.
     pub(crate) async fn judge(&self, block: Arc<Block>) -> Option<Result<(), Refusal>> {
-        self.work_on_block(move |machine| {
-            let is_next = machine.progress.borrow().applied.next() == block.height;
-            let endorse = |()| machine.progress.send_modify(|now| now.endorsed = block.height);
-            is_next.then(|| machine.judge(&block).map(endorse))
+        self.work_on_block(move |worker| {
+            let is_next = worker.progress.borrow().applied.next() == block.height;
+            let endorse = |()| worker.progress.send_modify(|now| now.endorsed = block.height);
+            is_next.then(|| worker.judge(&block).map(endorse))
         })
         .await
     }
@@ -121,11 +121,11 @@ impl Replica {
         let locked = self.health.stall("ledger_locked");
         loop {
             let block = block.clone();
-            let outcome = self.work_on_block(move |machine| {
-                machine.apply(&block)?;
-                machine.progress.send_modify(|now| {
+            let outcome = self.work_on_block(move |worker| {
+                worker.apply(&block)?;
+                worker.progress.send_modify(|now| {
                     now.applied = now.applied.max(block.height);
-                    machine.metrics.blocks.set(now.applied.get() as i64);
+                    worker.metrics.blocks.set(now.applied.get() as i64);
                 });
                 Ok(())
             });
@@ -139,7 +139,7 @@ impl Replica {
 
     async fn work_on_block<T: Send + 'static>(
         &self,
-        job: impl FnOnce(&Machine) -> T + Send + 'static,
+        job: impl FnOnce(&Worker) -> T + Send + 'static,
     ) -> T {
         self.work(self.blocks.clone().lock_owned().await, job).await
     }
@@ -149,12 +149,12 @@ impl Replica {
     async fn work<T: Send + 'static>(
         &self,
         turn: impl Send + 'static,
-        job: impl FnOnce(&Machine) -> T + Send + 'static,
+        job: impl FnOnce(&Worker) -> T + Send + 'static,
     ) -> T {
-        let machine = self.machine.clone();
+        let worker = self.worker.clone();
         let finished = spawn_blocking(move || {
             let _turn = turn;
-            job(&machine)
+            job(&worker)
         });
         match finished.await.map_err(|failure| failure.try_into_panic()) {
             Ok(result) => result,

@@ -31,7 +31,7 @@ pub(crate) enum Origin {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Landed {
     pub(crate) height: u64,
-    /// How many waiting entries lost to it. Its wallet gives theirs time to try again.
+    /// How many waiting entries lost to this one. The winning wallet pauses for each.
     pub(crate) rivals: usize,
 }
 

@@ -45,7 +45,7 @@ pub(crate) struct Progress {
     pub(crate) applied: Height,
     /// The last block known to be final.
     pub(crate) finalized: Height,
-    /// The last block that this node has proposed or voted for. Another may have it as final.
+    /// The last block that this node has proposed or voted for. A peer may know it to be final.
     pub(super) endorsed: Height,
     /// How many entries wait.
     pub(crate) waiting: usize,

@@ -93,7 +93,7 @@ impl Change {
     }
 
     pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, ChangeError> {
-        // Encoding it again finds any repeat, disorder or surplus.
+        // Encoding the change again finds any repeat, disorder or surplus.
         Self::decode(bytes).filter(|it| it.to_bytes() == bytes).ok_or(ChangeError::Malformed)
     }
 
@@ -135,7 +135,7 @@ impl Change {
         Ok(())
     }
 
-    /// Those of `keys` whose approval holds.
+    /// The keys among `keys` whose approval holds.
     pub(crate) fn approvers<'k>(
         &self,
         keys: impl Iterator<Item = &'k PublicKey>,

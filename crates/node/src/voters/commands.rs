@@ -22,7 +22,7 @@ use super::{
     register::Register,
 };
 use crate::{
-    entries::Stored,
+    entries::StoredEntries,
     error::Error,
     folder::Folder,
     identity::{NodeKey, PublicKey},
@@ -94,7 +94,7 @@ impl Outlook {
         let folder = Folder(dir);
         let network = folder.network(&Settings::load(&folder.settings())?)?;
         let store = Arc::new(folder.started_ledger(&network)?);
-        let ledger = Stored::new(store.clone());
+        let ledger = StoredEntries::new(store.clone());
         let register = Register::read(network.id, network.founders.clone(), &ledger)?;
         Ok(Self { network, store, register })
     }

@@ -25,7 +25,7 @@ impl Register {
         Ok(register)
     }
 
-    /// Reads the ledger's new notices. One that is not an approved change leaves the voters alone.
+    /// Reads the ledger's new notices. A notice that is no approved change seats nobody.
     pub(crate) fn catch_up(&mut self, ledger: &dyn Entries) -> Result<(), Error> {
         while let Some((height, notice)) = ledger.notice(self.next()).map_err(Error::Ledger)? {
             let voters = self.effect_of(&notice).map_or_else(|_| self.latest(), Arc::new);

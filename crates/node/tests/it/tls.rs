@@ -84,7 +84,7 @@ fn a_wallet_and_a_node_agree_on_ml_kem_and_a_client_without_it_is_still_served()
     let key_share = [0x0033, 1124, 0x11ec, 1120_u16].map(u16::to_be_bytes).concat();
     assert!(hello.recv().unwrap().windows(key_share.len()).any(|it| it == key_share));
 
-    // A wallet of version 0.1.0 knows no ML-KEM.
+    // Some clients know no ML-KEM.
     let kx_groups = vec![aws_lc_rs::kx_group::X25519];
     let provider = CryptoProvider { kx_groups, ..aws_lc_rs::default_provider() };
     let mut roots = RootCertStore::empty();

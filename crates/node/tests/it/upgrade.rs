@@ -1,4 +1,4 @@
-//! A network that version 0.1.0 ran, from the folders in `vectors/node-0.1.0`.
+//! A network that the first release ran, from the folders in `vectors/node-0.1.0`.
 
 use std::{fs, path::Path};
 
@@ -65,7 +65,7 @@ fn an_archive_that_is_damaged_is_set_aside_and_made_good_by_a_peer() {
     cluster.start(0..2);
     cluster.wait_for_height(4);
     assert_eq!(cluster.head(1).state.to_string(), STATE);
-    assert!(cluster.log(1).contains("some blocks of version 0.1.0 are damaged"));
+    assert!(cluster.log(1).contains("some blocks of the old archive are damaged"));
     assert!(cluster.folder(1).join("consensus/version-0.1.0/blocks-values").exists());
     assert_eq!(cluster.add_asset(1), 5);
     cluster.assert_agreement(5);

@@ -26,9 +26,9 @@ use toy::{Record, Toy};
 use wire::{Forecast, Weather, relay};
 
 use super::{
-    book::Book,
     engine::{Setup, start},
     gossip::Gossip,
+    state_machine::StateMachine,
     voting::{Observer, equivocator},
 };
 use crate::{
@@ -79,7 +79,7 @@ impl Node {
     fn submit(&self, entry: impl Into<Bytes>) -> Bytes {
         let entry = entry.into();
         self.toy.offer(Some(entry.clone()));
-        self.gossip.spread(self.toy.standing().applied, entry.clone());
+        self.gossip.spread(self.toy.progress().applied, entry.clone());
         entry
     }
 
@@ -171,7 +171,7 @@ impl World {
             network,
             folder: folder.into(),
             votes: folder.join("votes"),
-            book: toy.clone(),
+            replica: toy.clone(),
             ledger: toy.clone(),
             observer: self.observer(),
             time: time.clone(),

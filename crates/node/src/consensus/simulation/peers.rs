@@ -29,7 +29,7 @@ fn a_follower_takes_no_block_on_a_certificate_that_the_voters_have_not_signed() 
             .await;
             context.sleep(5 * SECOND).await;
             assert!(follower.toy.entries().is_empty());
-            assert_eq!(follower.toy.standing().finalized.get(), 0);
+            assert_eq!(follower.toy.progress().finalized.get(), 0);
         });
     }
 }
@@ -77,7 +77,7 @@ fn reminders_of_an_entry_do_not_pile_up_on_a_slow_link() {
         // The entry takes 20 s, which is ten times the wait for a reminder.
         lock(&world.weather[4]).bytes_per_second = Some(20_000);
         nodes[1].submit(vec![1; 400_000]);
-        wait_for(&context, "the entry", || nodes[0].toy.standing().waiting == 1).await;
+        wait_for(&context, "the entry", || nodes[0].toy.progress().waiting == 1).await;
         world.set_weather(Weather::default());
         context.sleep(3 * SECOND).await;
         let copies = *lock(&nodes[0].toy.received);

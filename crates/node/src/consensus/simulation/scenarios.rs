@@ -204,10 +204,10 @@ fn where_finalizing_is_slow_empty_blocks_come_to_an_end() {
         world.set_weather(SLUGGISH);
         settle(&context, &all(&nodes), "entry").await;
         context.sleep(20 * SECOND).await;
-        let (blocks, votes) = (nodes[0].toy.standing().applied, lock(&world.testimony).votes.len());
+        let (blocks, votes) = (nodes[0].toy.progress().applied, lock(&world.testimony).votes.len());
         assert!((2..=3).contains(&blocks.get()), "{blocks} blocks for one entry");
         context.sleep(30 * SECOND).await;
-        assert_eq!(nodes[0].toy.standing().applied, blocks);
+        assert_eq!(nodes[0].toy.progress().applied, blocks);
         assert_eq!(lock(&world.testimony).votes.len(), votes);
     });
 }
@@ -226,7 +226,7 @@ fn a_peers_entries_queue_only_so_far() {
         context.sleep(SECOND).await;
         nodes[1].toy.jammed.send_replace(false);
         context.sleep(SECOND).await;
-        assert_eq!(nodes[1].toy.standing().waiting, 512);
+        assert_eq!(nodes[1].toy.progress().waiting, 512);
     });
 }
 
@@ -242,7 +242,7 @@ fn the_voters_change_over_slow_links_and_a_latecomer_follows_every_change() {
     Runner::default().start(async |context| {
         let nodes = world.launch_all(&context, 0..5).await;
         let seats =
-            || Vec::from_iter(nodes.iter().map(|it| it.gossip.term().committee.is_seated()));
+            || Vec::from_iter(nodes.iter().map(|it| it.gossip.electorate().committee.is_seated()));
         linked(&context, &nodes, 4).await;
         world.set_weather(SLUGGISH);
         settle(&context, &all(&nodes), notice(0, &[0, 1, 2, 3], &[4], &[0, 1, 4])).await;
@@ -257,7 +257,7 @@ fn the_voters_change_over_slow_links_and_a_latecomer_follows_every_change() {
 
         let late = world.launch(&context, 5, &[4]).await;
         wait_for(&context, "the latecomer", || late.toy.entries() == nodes[4].toy.entries()).await;
-        assert_eq!(late.gossip.term().epoch.get(), 3);
+        assert_eq!(late.gossip.electorate().epoch.get(), 3);
         settle(&context, &[&late, &nodes[4]], "from the latecomer").await;
     });
     let testimony = lock(&world.testimony);

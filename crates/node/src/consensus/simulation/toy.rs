@@ -9,11 +9,11 @@ use tokio::sync::watch;
 
 use crate::{
     block::Block,
-    consensus::book::{Book, Condition, Standing},
+    consensus::state_machine::{Condition, StateMachine},
     entries::Entries,
     error::{Cause, Error},
     health::lock,
-    replica::Refusal,
+    replica::{Progress, Refusal},
 };
 
 /// What a notice starts with.
@@ -25,7 +25,7 @@ pub(super) type Record = Arc<Mutex<Vec<Bytes>>>;
 pub(super) struct Toy {
     record: Record,
     pool: Mutex<Vec<Bytes>>,
-    standing: watch::Sender<Standing>,
+    progress: watch::Sender<Progress>,
     /// If set, every block that this node fills gets an entry of its own that starts so.
     pub(super) stamp: Mutex<Option<&'static str>>,
     /// While it is true, no entry from a peer is taken in.
@@ -36,8 +36,8 @@ pub(super) struct Toy {
 
 impl Toy {
     pub(super) fn new(record: Record) -> Self {
-        let (pool, standing, stamp, jammed, received) = Default::default();
-        Self { record, pool, standing, stamp, jammed, received }
+        let (pool, progress, stamp, jammed, received) = Default::default();
+        Self { record, pool, progress, stamp, jammed, received }
     }
 
     pub(super) fn entries(&self) -> Vec<Bytes> {
@@ -49,7 +49,7 @@ impl Toy {
         let entry = entry.filter(|entry| !pool.contains(entry));
         pool.extend(entry);
         pool.retain(|entry| !record.contains(entry));
-        self.standing.send_modify(|now| now.waiting = pool.len());
+        self.progress.send_modify(|now| now.waiting = pool.len());
     }
 
     fn state(&self) -> [u8; 32] {
@@ -57,17 +57,17 @@ impl Toy {
     }
 }
 
-impl Book for Toy {
-    fn standing(&self) -> Standing {
-        *self.standing.borrow()
+impl StateMachine for Toy {
+    fn progress(&self) -> Progress {
+        *self.progress.borrow()
     }
 
     fn until<'a>(&'a self, reached: Condition<'a>) -> BoxFuture<'a, ()> {
-        Box::pin(async { drop(self.standing.subscribe().wait_for(|now| reached(*now)).await) })
+        Box::pin(async { drop(self.progress.subscribe().wait_for(|now| reached(*now)).await) })
     }
 
     fn note_final(&self, block: Height) {
-        self.standing.send_modify(|now| now.finalized = now.finalized.max(block));
+        self.progress.send_modify(|now| now.finalized = now.finalized.max(block));
     }
 
     fn admit(&self, entry: Bytes) -> BoxFuture<'_, Result<(), Refusal>> {
@@ -90,7 +90,7 @@ impl Book for Toy {
     }
 
     fn judge(&self, block: Arc<Block>) -> BoxFuture<'_, Option<Result<(), Refusal>>> {
-        let is_next = self.standing().applied.next() == block.height;
+        let is_next = self.progress().applied.next() == block.height;
         let verdict = if block.state == self.state() { Ok(()) } else { Err(Refusal::OtherState) };
         ready(is_next.then_some(verdict)).boxed()
     }
@@ -102,7 +102,7 @@ impl Book for Toy {
         assert!(block.entries.iter().all(|entry| lock(&self.record).contains(entry)), "a fork");
         self.offer(None);
         self.note_final(block.height);
-        self.standing.send_modify(|now| now.applied = now.applied.max(block.height));
+        self.progress.send_modify(|now| now.applied = now.applied.max(block.height));
         ready(Ok(())).boxed()
     }
 }

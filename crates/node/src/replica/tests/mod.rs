@@ -15,7 +15,7 @@ use super::{
 use crate::banks::Banks;
 
 struct Bench {
-    machine: Machine,
+    worker: Worker,
     banks: Banks,
     _folder: TempDir,
 }
@@ -30,19 +30,15 @@ impl Bench {
         let banks = found(folder.path());
         let store = Arc::new(Store::open(folder.path()).unwrap());
         let metrics = deterministic::Runner::default().start(async |it| Metrics::register(&it));
-        Self {
-            machine: Machine::new(store, Digest([1; 32]), limit, metrics),
-            banks,
-            _folder: folder,
-        }
+        Self { worker: Worker::new(store, Digest([1; 32]), limit, metrics), banks, _folder: folder }
     }
 
     fn payment(&self, from: u32, to: u32) -> Entry {
-        self.banks.payment(&*self.machine.store, from, to)
+        self.banks.payment(&*self.worker.store, from, to)
     }
 
     fn filled(&self) -> Block {
-        self.machine.fill(Block::empty(Digest([2; 32]), Height::new(1))).unwrap()
+        self.worker.fill(Block::empty(Digest([2; 32]), Height::new(1))).unwrap()
     }
 
     fn block_of(&self, entries: &[&Entry]) -> Block {
@@ -50,7 +46,7 @@ impl Bench {
     }
 
     fn admit(&self, entry: &Entry) -> Fate {
-        match self.machine.admit(entry, Origin::Client).unwrap() {
+        match self.worker.admit(entry, Origin::Client).unwrap() {
             Admission::Waiting { fate, .. } => fate,
             Admission::Final(height) => panic!("it is at height {height} already"),
         }
@@ -64,22 +60,22 @@ fn is(kind: ErrorKind, verdict: Result<(), Refusal>) -> bool {
 #[test]
 fn a_block_takes_every_disjoint_entry_and_the_loser_of_a_conflict_is_stale() {
     let bench = Bench::with_room_for(8);
-    let before = bench.machine.store.height().unwrap();
+    let before = bench.worker.store.height().unwrap();
     let [first, rival, apart] = [(0, 1), (1, 2), (2, 3)].map(|(from, to)| bench.payment(from, to));
-    let asset = bench.banks.new_asset(&*bench.machine.store, "EUR");
+    let asset = bench.banks.new_asset(&*bench.worker.store, "EUR");
     let fates = [&first, &rival, &apart, &asset].map(|entry| bench.admit(entry));
 
     let block = bench.filled();
     assert!(block == bench.block_of(&[&first, &apart, &asset]));
-    bench.machine.judge(&block).unwrap();
-    assert_eq!(bench.machine.store.height().unwrap(), before);
-    bench.machine.apply(&block).unwrap();
+    bench.worker.judge(&block).unwrap();
+    assert_eq!(bench.worker.store.height().unwrap(), before);
+    bench.worker.apply(&block).unwrap();
 
     let fates = fates.map(|fate| fate.borrow().clone().unwrap().map_err(|error| error.kind()));
     let landed = |place, rivals| Ok(Landed { height: before + place, rivals });
     assert_eq!(fates, [landed(1, 1), Err(ErrorKind::Stale), landed(2, 1), landed(3, 0)]);
-    assert_eq!(bench.machine.pool().len(), 0);
-    assert_eq!(bench.machine.metrics.entries_verified.get(), 4);
+    assert_eq!(bench.worker.pool().len(), 0);
+    assert_eq!(bench.worker.metrics.entries_verified.get(), 4);
 }
 
 #[test]
@@ -88,19 +84,19 @@ fn applying_a_block_twice_is_harmless() {
     let mut blocks = Vec::new();
     for _ in 0..2 {
         let block = bench.block_of(&[&bench.payment(0, 1)]);
-        bench.machine.apply(&block).unwrap();
+        bench.worker.apply(&block).unwrap();
         blocks.push(block);
     }
-    let once = bench.machine.store.snapshot().unwrap().head();
-    blocks.iter().for_each(|block| bench.machine.apply(block).unwrap());
-    assert_eq!(bench.machine.store.verify(|_, _| ()).unwrap(), once);
-    assert_eq!(bench.machine.metrics.entries_verified.get(), 2);
+    let once = bench.worker.store.snapshot().unwrap().head();
+    blocks.iter().for_each(|block| bench.worker.apply(block).unwrap());
+    assert_eq!(bench.worker.store.verify(|_, _| ()).unwrap(), once);
+    assert_eq!(bench.worker.metrics.entries_verified.get(), 2);
 }
 
 #[test]
 fn an_invalid_block_gets_no_vote_and_is_not_applied_even_if_final() {
     let bench = Bench::with_room_for(8);
-    let before = bench.machine.store.snapshot().unwrap().head();
+    let before = bench.worker.store.snapshot().unwrap().head();
     let [good, rival, apart] = [(0, 1), (0, 2), (2, 3)].map(|(from, to)| bench.payment(from, to));
     bench.admit(&good);
     let mut forged = good.as_bytes().to_vec();
@@ -113,15 +109,15 @@ fn an_invalid_block_gets_no_vote_and_is_not_applied_even_if_final() {
     let garbage = Block { entries: vec![Bytes::from_static(b"garbage")], ..bench.filled() };
     let elsewhere = Block { state: [3; 32], ..bench.block_of(&[&good]) };
     let repeat = bench.block_of(&[&good, &good]);
-    assert!(is(ErrorKind::Invalid, bench.machine.judge(&false_proof)));
-    assert!(is(ErrorKind::Stale, bench.machine.judge(&double_spend)));
-    assert!(is(ErrorKind::Invalid, bench.machine.judge(&garbage)));
-    assert!(matches!(bench.machine.judge(&elsewhere), Err(Refusal::OtherState)));
-    assert!(matches!(bench.machine.judge(&repeat), Err(Refusal::Repeated)));
+    assert!(is(ErrorKind::Invalid, bench.worker.judge(&false_proof)));
+    assert!(is(ErrorKind::Stale, bench.worker.judge(&double_spend)));
+    assert!(is(ErrorKind::Invalid, bench.worker.judge(&garbage)));
+    assert!(matches!(bench.worker.judge(&elsewhere), Err(Refusal::OtherState)));
+    assert!(matches!(bench.worker.judge(&repeat), Err(Refusal::Repeated)));
     for block in [false_proof, double_spend, garbage, elsewhere] {
-        assert!(bench.machine.apply(&block).is_err());
+        assert!(bench.worker.apply(&block).is_err());
     }
-    assert_eq!(bench.machine.store.snapshot().unwrap().head(), before);
+    assert_eq!(bench.worker.store.snapshot().unwrap().head(), before);
 }
 
 #[test]
@@ -130,46 +126,46 @@ fn a_full_pool_refuses_before_it_verifies_but_still_judges_blocks() {
     let [first, second] = [(0, 1), (2, 3)].map(|(from, to)| bench.payment(from, to));
     bench.admit(&first);
     bench.admit(&first);
-    assert!(matches!(bench.machine.admit(&second, Origin::Client), Err(Refusal::Busy)));
-    assert_eq!(bench.machine.metrics.entries_verified.get(), 1);
+    assert!(matches!(bench.worker.admit(&second, Origin::Client), Err(Refusal::Busy)));
+    assert_eq!(bench.worker.metrics.entries_verified.get(), 1);
 
     let block = bench.block_of(&[&second]);
-    bench.machine.judge(&block).unwrap();
-    bench.machine.apply(&block).unwrap();
-    assert_eq!(bench.machine.metrics.entries_verified.get(), 2);
-    assert!(matches!(bench.machine.admit(&second, Origin::Client), Ok(Admission::Final(_))));
+    bench.worker.judge(&block).unwrap();
+    bench.worker.apply(&block).unwrap();
+    assert_eq!(bench.worker.metrics.entries_verified.get(), 2);
+    assert!(matches!(bench.worker.admit(&second, Origin::Client), Ok(Admission::Final(_))));
 }
 
 #[test]
 fn peers_leave_room_for_the_nodes_own_clients() {
     let bench = Bench::with_room_for(3);
     let [first, second, third] =
-        ["A", "B", "C"].map(|name| bench.banks.new_asset(&*bench.machine.store, name));
-    assert!(bench.machine.admit(&first, Origin::Peer).is_ok());
-    assert!(bench.machine.admit(&second, Origin::Peer).is_ok());
-    assert!(matches!(bench.machine.admit(&third, Origin::Peer), Err(Refusal::Busy)));
-    assert!(bench.machine.admit(&third, Origin::Client).is_ok());
+        ["A", "B", "C"].map(|name| bench.banks.new_asset(&*bench.worker.store, name));
+    assert!(bench.worker.admit(&first, Origin::Peer).is_ok());
+    assert!(bench.worker.admit(&second, Origin::Peer).is_ok());
+    assert!(matches!(bench.worker.admit(&third, Origin::Peer), Err(Refusal::Busy)));
+    assert!(bench.worker.admit(&third, Origin::Client).is_ok());
 }
 
 #[test]
 fn an_entry_that_comes_from_all_sides_at_once_is_verified_once() {
     let bench = Bench::with_room_for(8);
     let (payment, start) = (bench.payment(0, 1), Barrier::new(3));
-    let (block, machine) = (bench.block_of(&[&payment]), &bench.machine);
+    let (block, worker) = (bench.block_of(&[&payment]), &bench.worker);
     thread::scope(|scope| {
         for origin in [Origin::Client, Origin::Peer] {
             let (payment, start) = (&payment, &start);
             scope.spawn(move || {
                 start.wait();
-                assert!(matches!(machine.admit(payment, origin), Ok(Admission::Waiting { .. })));
+                assert!(matches!(worker.admit(payment, origin), Ok(Admission::Waiting { .. })));
             });
         }
         start.wait();
-        machine.judge(&block).unwrap();
+        worker.judge(&block).unwrap();
     });
-    assert_eq!(machine.pool().len(), 1);
-    machine.apply(&block).unwrap();
-    assert_eq!((machine.metrics.entries_verified.get(), machine.pool().len()), (1, 0));
+    assert_eq!(worker.pool().len(), 1);
+    worker.apply(&block).unwrap();
+    assert_eq!((worker.metrics.entries_verified.get(), worker.pool().len()), (1, 0));
 }
 
 #[test]
@@ -178,12 +174,12 @@ fn an_entry_that_is_overtaken_while_it_is_verified_does_not_stay() {
     for _ in 0..3 {
         let [winner, loser] = [(0, 1), (1, 2)].map(|(from, to)| bench.payment(from, to));
         let block = bench.block_of(&[&winner]);
-        bench.machine.judge(&block).unwrap();
+        bench.worker.judge(&block).unwrap();
         thread::scope(|scope| {
-            scope.spawn(|| drop(bench.machine.admit(&loser, Origin::Peer)));
-            bench.machine.apply(&block).unwrap();
+            scope.spawn(|| drop(bench.worker.admit(&loser, Origin::Peer)));
+            bench.worker.apply(&block).unwrap();
         });
-        assert_eq!(bench.machine.progress.borrow().waiting, 0);
+        assert_eq!(bench.worker.progress.borrow().waiting, 0);
     }
 }
 

@@ -14,20 +14,11 @@ use crate::{
     runtime::unblock,
 };
 
-/// How far the node has come.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Standing {
-    pub(crate) applied: Height,
-    pub(crate) finalized: Height,
-    /// How many entries wait for a block.
-    pub(crate) waiting: usize,
-}
+pub(crate) type Condition<'a> = &'a (dyn Fn(Progress) -> bool + Sync);
 
-pub(crate) type Condition<'a> = &'a (dyn Fn(Standing) -> bool + Sync);
-
-/// Each method is that of [`Replica`].
-pub(crate) trait Book: Send + Sync {
-    fn standing(&self) -> Standing;
+/// The state that the nodes replicate. [`Replica`] documents each method.
+pub(crate) trait StateMachine: Send + Sync {
+    fn progress(&self) -> Progress;
     fn until<'a>(&'a self, reached: Condition<'a>) -> BoxFuture<'a, ()>;
     fn note_final(&self, block: Height);
     /// Takes in an entry from a peer.
@@ -38,19 +29,13 @@ pub(crate) trait Book: Send + Sync {
     fn apply(&self, block: Arc<Block>) -> BoxFuture<'_, Result<(), Error>>;
 }
 
-impl From<Progress> for Standing {
-    fn from(now: Progress) -> Self {
-        Self { applied: now.applied, finalized: now.finalized, waiting: now.waiting }
-    }
-}
-
-impl Book for Replica {
-    fn standing(&self) -> Standing {
-        self.progress().into()
+impl StateMachine for Replica {
+    fn progress(&self) -> Progress {
+        Self::progress(self)
     }
 
     fn until<'a>(&'a self, reached: Condition<'a>) -> BoxFuture<'a, ()> {
-        Box::pin(Self::until(self, move |now| reached((*now).into())))
+        Box::pin(Self::until(self, move |now| reached(*now)))
     }
 
     fn note_final(&self, block: Height) {

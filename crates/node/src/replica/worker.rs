@@ -16,7 +16,7 @@ use std::{
 use blake3::Hash;
 use bytes::Bytes;
 use commonware_cryptography::blake3::Digest;
-use pqtadl_ledger::{Entry, Verified, View};
+use pqtadl_ledger::{Entry, Verified, View as _};
 use pqtadl_store::{Source, Store};
 use tokio::sync::watch;
 use tracing::info;
@@ -29,7 +29,7 @@ use crate::{block::Block, error::Error, metrics::Metrics};
 
 const _: () = assert!(pqtadl_ledger::limits::MAX_ENTRY_BYTES <= Block::MAX_BYTES);
 
-pub(super) struct Machine {
+pub(super) struct Worker {
     pub(super) store: Arc<Store>,
     network: Digest,
     pool: Mutex<Pool>,
@@ -40,22 +40,22 @@ pub(super) struct Machine {
 }
 
 /// What the pool knows of some bytes.
-enum Found<'m> {
+enum Lookup<'m> {
     Waiting(Arc<Verified>, Fate),
     New(Check<'m>),
 }
 
 /// One thread's right to check the entry with this hash. Others that bring it wait for the result.
 struct Check<'m> {
-    machine: &'m Machine,
+    worker: &'m Worker,
     hash: Hash,
     has_room: bool,
 }
 
 impl Drop for Check<'_> {
     fn drop(&mut self) {
-        self.machine.pool().end_check(&self.hash);
-        self.machine.checked.notify_all();
+        self.worker.pool().end_check(&self.hash);
+        self.worker.checked.notify_all();
     }
 }
 
@@ -64,7 +64,7 @@ pub(super) fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
-impl Machine {
+impl Worker {
     pub(super) fn new(store: Arc<Store>, network: Digest, room: usize, metrics: Metrics) -> Self {
         let (pool, (checked, progress)) = (Pool::with_room_for(room).into(), Default::default());
         Self { store, network, pool, checked, progress, metrics }
@@ -78,8 +78,8 @@ impl Machine {
     pub(super) fn admit(&self, entry: &Entry, origin: Origin) -> Result<Admission, Refusal> {
         let admitted = || {
             let check = match self.find(entry.as_bytes(), origin) {
-                Found::Waiting(_, fate) => return Ok(Admission::Waiting { fate, new: None }),
-                Found::New(check) => check,
+                Lookup::Waiting(_, fate) => return Ok(Admission::Waiting { fate, new: None }),
+                Lookup::New(check) => check,
             };
             if !check.has_room {
                 // A wallet should hear that its entry is final or stale, however full the pool is.
@@ -185,8 +185,8 @@ impl Machine {
     /// An entry that holds joins the pool if there is room, and stays even if its block fails.
     fn verify_in_block(&self, bytes: &Bytes) -> Result<Arc<Verified>, Refusal> {
         let check = match self.find(bytes, Origin::Block) {
-            Found::Waiting(verified, _) => return Ok(verified),
-            Found::New(check) => check,
+            Lookup::Waiting(verified, _) => return Ok(verified),
+            Lookup::New(check) => check,
         };
         let (verified, height) = self.verify(&Entry::from_bytes(bytes.to_vec())?)?;
         if check.has_room {
@@ -196,16 +196,16 @@ impl Machine {
     }
 
     /// If another thread is checking these bytes, it first waits for that.
-    fn find(&self, bytes: &[u8], origin: Origin) -> Found<'_> {
+    fn find(&self, bytes: &[u8], origin: Origin) -> Lookup<'_> {
         let hash = blake3::hash(bytes);
         let pool = self.checked.wait_while(self.pool(), |pool| pool.is_checking(&hash));
         let mut pool = pool.unwrap_or_else(PoisonError::into_inner);
         if let Some((verified, fate)) = pool.get(&hash) {
-            return Found::Waiting(verified, fate);
+            return Lookup::Waiting(verified, fate);
         }
         let has_room = pool.has_room_for(bytes.len(), origin);
         pool.begin_check(hash, has_room.then_some(bytes.len()));
-        Found::New(Check { machine: self, hash, has_room })
+        Lookup::New(Check { worker: self, hash, has_room })
     }
 
     /// Also gives the height at which the entry held.
