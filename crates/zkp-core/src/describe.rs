@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::form::{Origin, Term};
+use crate::form::{Origin, Summand};
 use crate::number::Digits;
 use crate::statement::{Bounded, Source};
 use crate::transcript::length;
@@ -60,14 +60,14 @@ impl Describe for Constant<'_> {
 
 impl Describe for Form<'_> {
     fn describe(&self, out: &mut Vec<u8>) {
-        self.terms.len().describe(out);
-        for (sign, term) in &self.terms {
+        self.summands.len().describe(out);
+        for (sign, summand) in &self.summands {
             (*sign as usize).describe(out);
-            match term {
-                Term::Constant(constant) => describe!(out: 0usize, constant),
-                Term::Var(var) => describe!(out: 1usize, var),
-                Term::Product(constant, var) => describe!(out: 2usize, constant, var),
-                Term::Line(line, vars) => describe!(out: 3usize, line, vars),
+            match summand {
+                Summand::Constant(constant) => describe!(out: 0usize, constant),
+                Summand::Var(var) => describe!(out: 1usize, var),
+                Summand::Product(constant, var) => describe!(out: 2usize, constant, var),
+                Summand::Line(line, vars) => describe!(out: 3usize, line, vars),
             }
         }
     }
@@ -114,7 +114,7 @@ impl Describe for Digits {
 
 impl Describe for Number {
     fn describe(&self, out: &mut Vec<u8>) {
-        describe!(out: self.terms, self.constant.value());
+        describe!(out: self.summands, self.constant.value());
     }
 }
 
@@ -129,11 +129,11 @@ impl Describe for Statement<'_> {
         // Naming every field makes a new one a compile error here.
         let Self {
             name,
-            tag: _,
+            id: _,
             sources,
             shorts,
             projections,
-            rows,
+            linear,
             products,
             scalars,
             integers,
@@ -148,7 +148,7 @@ impl Describe for Statement<'_> {
         } = self;
         name.len().describe(out);
         out.extend_from_slice(name.as_bytes());
-        describe!(out: sources, shorts, projections, rows, products, scalars, integers);
+        describe!(out: sources, shorts, projections, linear, products, scalars, integers);
         // What stands above shows its own end, so these can be left out when they say nothing.
         if *compressed || expressions.len() + projected_expressions.len() + numbers.len() > 0 {
             describe!(out: expressions, projected_expressions, numbers, supports);

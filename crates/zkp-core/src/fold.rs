@@ -62,7 +62,7 @@ fn conjugated(weight: impl Fn(usize) -> i128) -> Poly {
     poly
 }
 
-/// The same for one fold's weights of some columns, each of which is two sums of halves.
+/// [`conjugated`], for one fold's weights of some columns of R. Each weight is two sums of halves.
 fn conjugated_sums(sums: &[[i64; 4]; DEGREE], fold: usize) -> Poly {
     let negated = |[low, high]: [i64; 2]| [low.wrapping_neg(), high.wrapping_neg()];
     let halves = |i: usize| negated(sums[(DEGREE - i) % DEGREE].as_chunks().0[fold]);

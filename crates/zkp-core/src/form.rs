@@ -13,9 +13,9 @@ use crate::{LedgerRing, Poly, PublicMatrix, Scalar, Slots};
 
 /// Tells one statement's variables from another's. It is no part of what is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tag(usize);
+pub(crate) struct StatementId(usize);
 
-impl Tag {
+impl StatementId {
     pub(crate) fn fresh() -> Self {
         static NEXT: AtomicUsize = AtomicUsize::new(0);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
@@ -24,7 +24,7 @@ impl Tag {
 
 /// A secret ring element of one [`Statement`](crate::Statement).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Var(pub(crate) usize, pub(crate) Tag);
+pub struct Var(pub(crate) usize, pub(crate) StatementId);
 
 /// A public ring element. It converts from [`Slots`], a reference to them, or a [`Scalar`].
 #[derive(Clone, Debug)]
@@ -85,7 +85,7 @@ impl From<Scalar> for Constant<'_> {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Form<'a> {
-    pub(crate) terms: Vec<(Sign, Term<'a>)>,
+    pub(crate) summands: Vec<(Sign, Summand<'a>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +95,7 @@ pub(crate) enum Sign {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Term<'a> {
+pub(crate) enum Summand<'a> {
     Constant(Constant<'a>),
     Var(Var),
     Product(Constant<'a>, Var),
@@ -103,8 +103,8 @@ pub(crate) enum Term<'a> {
 }
 
 impl<'a> Form<'a> {
-    fn of(term: Term<'a>) -> Self {
-        Self { terms: vec![(Sign::Plus, term)] }
+    fn of(summand: Summand<'a>) -> Self {
+        Self { summands: vec![(Sign::Plus, summand)] }
     }
 
     /// The inner product of a row or column of a public matrix with some variables.
@@ -113,7 +113,7 @@ impl<'a> Form<'a> {
     /// If the lengths differ.
     pub fn line(line: Line<'a, LedgerRing>, vars: &[Var]) -> Self {
         assert_eq!(line.entries().len(), vars.len(), "the variables do not fit the line");
-        Self::of(Term::Line(line, vars.to_vec()))
+        Self::of(Summand::Line(line, vars.to_vec()))
     }
 
     /// Σ aᵢ·wᵢ.
@@ -131,24 +131,24 @@ impl<'a> Form<'a> {
     }
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> {
-        let of_term = self.terms.iter().flat_map(|(_, term)| match term {
-            Term::Constant(_) => &[],
-            Term::Var(var) | Term::Product(_, var) => core::slice::from_ref(var),
-            Term::Line(_, vars) => &vars[..],
+        let of_summand = self.summands.iter().flat_map(|(_, summand)| match summand {
+            Summand::Constant(_) => &[],
+            Summand::Var(var) | Summand::Product(_, var) => core::slice::from_ref(var),
+            Summand::Line(_, vars) => &vars[..],
         });
-        of_term.copied()
+        of_summand.copied()
     }
 }
 
 impl From<Var> for Form<'_> {
     fn from(var: Var) -> Self {
-        Self::of(Term::Var(var))
+        Self::of(Summand::Var(var))
     }
 }
 
 impl<'a, C: Into<Constant<'a>>> From<C> for Form<'a> {
     fn from(constant: C) -> Self {
-        Self::of(Term::Constant(constant.into()))
+        Self::of(Summand::Constant(constant.into()))
     }
 }
 
@@ -159,7 +159,7 @@ macro_rules! var_times {
             type Output = Form<$lifetime>;
 
             fn mul(self, constant: $constant) -> Self::Output {
-                Form::of(Term::Product(constant.into(), self))
+                Form::of(Summand::Product(constant.into(), self))
             }
         }
     )*};
@@ -171,7 +171,7 @@ impl<'a, F: Into<Form<'a>>> Add<F> for Form<'a> {
     type Output = Self;
 
     fn add(mut self, other: F) -> Self {
-        self.terms.extend(other.into().terms);
+        self.summands.extend(other.into().summands);
         self
     }
 }
@@ -188,7 +188,7 @@ impl Neg for Form<'_> {
     type Output = Self;
 
     fn neg(mut self) -> Self {
-        for (sign, _) in &mut self.terms {
+        for (sign, _) in &mut self.summands {
             *sign = if *sign == Sign::Plus { Sign::Minus } else { Sign::Plus };
         }
         self
@@ -236,8 +236,8 @@ impl Quadratic<'_> {
 
     /// The variable, if this is one and no more.
     pub(crate) fn as_var(&self) -> Option<Var> {
-        match (&self.linear.terms[..], &self.products[..]) {
-            ([(Sign::Plus, Term::Var(var))], []) => Some(*var),
+        match (&self.linear.summands[..], &self.products[..]) {
+            ([(Sign::Plus, Summand::Var(var))], []) => Some(*var),
             _ => None,
         }
     }

@@ -12,12 +12,12 @@ use pqtadl_sampling::{Projection, RejectionTest, Stream, chi, uniform};
 use subtle::{ConditionallySelectable, ConstantTimeEq};
 
 use crate::fold::Fold;
-use crate::proof::Reader;
+use crate::proof::ProofReader;
 use crate::security::{
     BINDING_ROWS, FOLDS, HIDING_RANK, HeadParameters, MASKS, MAX_ATTEMPTS, MAX_MESSAGES, MAX_SHORT,
     largest_projection,
 };
-use crate::witness::{Assignment, Role};
+use crate::witness::{Assignment, BranchRole};
 use crate::{DEGREE, Error, LedgerRing, Poly, Scalar, Short, Slots, Statement, Transcript};
 
 /// The one commitment key. Its entries are expanded as statements reach them.
@@ -29,8 +29,8 @@ pub(crate) fn commitment_key() -> &'static Abdlop<LedgerRing> {
     })
 }
 
-/// What those moves leave for the last three to prove. All of it is public.
-pub(crate) struct Head {
+/// What the moves of a proof's head leave for the last three to prove. All of it is public.
+pub(crate) struct ProofHead {
     pub(crate) commitment: AbdlopCommitment<LedgerRing>,
     pub(crate) folds: [Fold; FOLDS],
     /// The value h that each fold is claimed to have.
@@ -70,15 +70,15 @@ impl Steps<'_> {
     }
 }
 
-impl Head {
-    /// Reads and checks these moves of a proof.
+impl ProofHead {
+    /// Reads and checks the head of a proof.
     pub(crate) fn verify(
         statement: &Statement<'_>,
         parameters: HeadParameters,
         transcript: &mut Transcript,
-        reader: &mut Reader<'_>,
+        reader: &mut ProofReader<'_>,
     ) -> Result<Self, Error> {
-        let (rows, commitment_bytes) = reader.elements(BINDING_ROWS + parameters.messages)?;
+        let (elements, commitment_bytes) = reader.elements(BINDING_ROWS + parameters.messages)?;
         let (z3, z3_bytes) = reader.short(parameters.projection.response_bits())?;
         let (folded, folded_bytes): (Vector<Poly>, _) = reader.elements(FOLDS)?;
         if z3.norm_squared() > parameters.projection_limit {
@@ -92,19 +92,19 @@ impl Head {
         let projection = steps.projection(transcript, commitment_bytes);
         let folds = steps.folds(transcript, &projection, (&z3, z3_bytes));
         let weights = steps.weights(transcript, folded_bytes);
-        let mut rows = rows.into_iter();
-        let binding = rows.by_ref().take(BINDING_ROWS).collect();
-        let commitment = AbdlopCommitment { binding, messages: rows.collect() };
+        let mut elements = elements.into_iter();
+        let binding = elements.by_ref().take(BINDING_ROWS).collect();
+        let commitment = AbdlopCommitment { binding, messages: elements.collect() };
         let folded = folded.into_iter().map(Poly::into_slots).collect();
         Ok(Self { commitment, folds, folded, weights })
     }
 
-    /// Makes these moves and appends them to the proof. The commitment's randomness joins the
+    /// Makes the head's moves and appends them to the proof. The commitment's randomness joins the
     /// short witness, and the masks join its point.
     pub(crate) fn prove(
         statement: &Statement<'_>,
         parameters: HeadParameters,
-        (witness, role): (&mut Assignment, Role),
+        (witness, role): (&mut Assignment, BranchRole),
         transcript: &mut Transcript,
         rng: &mut Stream,
         proof: &mut Vec<u8>,
@@ -141,7 +141,7 @@ impl Steps<'_> {
     fn commit_and_project(
         &self,
         witness: &mut Assignment,
-        role: Role,
+        role: BranchRole,
         transcript: &Transcript,
         rng: &mut Stream,
     ) -> Option<Projected> {
@@ -162,9 +162,9 @@ impl Steps<'_> {
         let commitment = commitment_key().commit(shorts, messages, &point.randomness);
         let mut commitment = commitment.expect("the parameters keep within the key's dimensions");
         let mut commitment_bytes = Vec::new();
-        for rows in [&mut commitment.binding, &mut commitment.messages] {
-            rows.declassify("fresh randomness hides what is committed");
-            rows.encode(&mut commitment_bytes);
+        for part in [&mut commitment.binding, &mut commitment.messages] {
+            part.declassify("fresh randomness hides what is committed");
+            part.encode(&mut commitment_bytes);
         }
 
         let mut transcript = transcript.clone();
@@ -183,7 +183,7 @@ impl Steps<'_> {
     }
 
     /// R·w, a group at a time, since one with a lower bound runs in narrower words.
-    fn project(&self, projection: &Projection, w: &[i64], role: Role) -> Short {
+    fn project(&self, projection: &Projection, w: &[i64], role: BranchRole) -> Short {
         let Statement { projections, projected_expressions, .. } = self.statement;
         let vars = projections.iter().map(|group| (group.vars.len(), group.norm_squared));
         let expressions =
@@ -205,7 +205,7 @@ fn fold(
     statement: &Statement<'_>,
     folds: &[Fold; FOLDS],
     witness: &Assignment,
-    role: Role,
+    role: BranchRole,
 ) -> Result<Vector<Poly>, Error> {
     let point = &witness.point;
     let scalars = statement.scalars.iter().map(|equation| point.quadratic(equation));

@@ -5,12 +5,12 @@ use alloc::vec::Vec;
 use core::iter::Sum;
 use core::ops::{Add, Mul, Range, Sub};
 
-use crate::form::Tag;
+use crate::form::StatementId;
 use crate::{DEGREE, Poly, Scalar};
 
 /// A form or a quadratic that one [`Statement`](crate::Statement) has named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Expression(pub(crate) usize, pub(crate) Tag);
+pub struct Expression(pub(crate) usize, pub(crate) StatementId);
 
 impl Expression {
     /// The coefficient of X^`index`.
@@ -28,8 +28,8 @@ impl Expression {
     /// If the range passes the ring's degree.
     pub fn digits(self, places: Range<usize>) -> Number {
         assert!(places.end <= DEGREE, "the range passes the last coefficient");
-        let terms = vec![Digits { of: self, places, weight: Scalar::ONE }];
-        Number { terms, constant: Scalar::ZERO }
+        let summands = vec![Digits { of: self, places, weight: Scalar::ONE }];
+        Number { summands, constant: Scalar::ZERO }
     }
 }
 
@@ -47,7 +47,7 @@ impl Expression {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Number {
-    pub(crate) terms: Vec<Digits>,
+    pub(crate) summands: Vec<Digits>,
     pub(crate) constant: Scalar,
 }
 
@@ -66,7 +66,7 @@ impl Number {
         scale: Scalar,
         mut visit: impl FnMut(usize, usize, Scalar),
     ) {
-        for Digits { of, places, weight } in &self.terms {
+        for Digits { of, places, weight } in &self.summands {
             let mut weight = scale * *weight;
             for place in places.clone() {
                 visit(of.0, place, weight);
@@ -85,7 +85,7 @@ impl Number {
 
 impl From<Scalar> for Number {
     fn from(constant: Scalar) -> Self {
-        Self { terms: Vec::new(), constant }
+        Self { summands: Vec::new(), constant }
     }
 }
 
@@ -94,8 +94,8 @@ impl<N: Into<Self>> Add<N> for Number {
 
     fn add(mut self, other: N) -> Self {
         let other = other.into();
-        self.terms.extend(other.terms);
-        Self { terms: self.terms, constant: self.constant + other.constant }
+        self.summands.extend(other.summands);
+        Self { summands: self.summands, constant: self.constant + other.constant }
     }
 }
 
@@ -105,8 +105,8 @@ impl<N: Into<Self>> Sub<N> for Number {
     fn sub(mut self, other: N) -> Self {
         let other = other.into();
         let negated = |digits: Digits| Digits { weight: -digits.weight, ..digits };
-        self.terms.extend(other.terms.into_iter().map(negated));
-        Self { terms: self.terms, constant: self.constant - other.constant }
+        self.summands.extend(other.summands.into_iter().map(negated));
+        Self { summands: self.summands, constant: self.constant - other.constant }
     }
 }
 
@@ -114,8 +114,8 @@ impl Mul<Scalar> for Number {
     type Output = Self;
 
     fn mul(mut self, scalar: Scalar) -> Self {
-        self.terms.iter_mut().for_each(|digits| digits.weight *= scalar);
-        Self { terms: self.terms, constant: self.constant * scalar }
+        self.summands.iter_mut().for_each(|digits| digits.weight *= scalar);
+        Self { summands: self.summands, constant: self.constant * scalar }
     }
 }
 

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use pqtadl_ring::Vector;
 
-use crate::form::{Sign, Term};
+use crate::form::{Sign, Summand};
 use crate::statement::Source;
 use crate::{Form, Quadratic, Slots, Statement, Var};
 
@@ -90,14 +90,14 @@ impl Point {
 
     pub(crate) fn form(&self, form: &Form<'_>) -> Slots {
         let mut sum = self.sum();
-        for (sign, term) in &form.terms {
-            match term {
-                Term::Constant(constant) => sum.constant(*sign, &constant.value),
-                Term::Var(var) => sum.element(*sign, self.get(*var)),
-                Term::Product(constant, var) => {
+        for (sign, summand) in &form.summands {
+            match summand {
+                Summand::Constant(constant) => sum.constant(*sign, &constant.value),
+                Summand::Var(var) => sum.element(*sign, self.get(*var)),
+                Summand::Product(constant, var) => {
                     sum.products(*sign, [(&*constant.value, self.get(*var))]);
                 }
-                Term::Line(line, vars) => {
+                Summand::Line(line, vars) => {
                     sum.products(*sign, line.entries().zip(vars.iter().map(|&var| self.get(var))));
                 }
             }
@@ -130,7 +130,7 @@ impl Point {
     }
 }
 
-/// Gathers the terms of a sum, so that all its products share one reduction.
+/// Gathers the summands of a sum, so that all its products share one reduction.
 pub(crate) struct Sum<'a> {
     scale: &'a Scale,
     total: Slots,

@@ -34,9 +34,9 @@ impl fmt::Debug for Proof {
 type Field<'a, T> = Result<(T, &'a [u8]), DecodeError>;
 
 /// Takes the fields of a proof in order.
-pub(crate) struct Reader<'a>(&'a [u8]);
+pub(crate) struct ProofReader<'a>(&'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> ProofReader<'a> {
     /// Refuses a proof of any other length at once.
     pub(crate) fn new(proof: &'a Proof, len: usize) -> Result<Self, DecodeError> {
         DecodeError::check_length(&proof.0, len).map(|()| Self(&proof.0))

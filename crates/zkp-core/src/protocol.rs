@@ -30,8 +30,10 @@ pub(crate) fn hash_first_moves(transcript: &Transcript, first_moves: &[u8]) -> S
     transcript.challenge("seed")
 }
 
-/// Room for all first moves: a row for each, and at most seven more elements for each branch.
+/// Room for all first moves: an element for each linear equation, and at most seven more for each
+/// branch.
 pub(crate) fn first_moves_buffer(relations: &[Relation<'_>]) -> Vec<u8> {
-    let elements: usize = relations.iter().map(|relation| relation.statement.rows.len() + 7).sum();
+    let elements: usize =
+        relations.iter().map(|relation| relation.statement.linear.len() + 7).sum();
     Vec::with_capacity(elements * <crate::LedgerRing as pqtadl_ring::Ring>::BYTES)
 }

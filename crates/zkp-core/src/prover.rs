@@ -9,12 +9,12 @@ use pqtadl_sampling::{RejectionTest, Stream};
 use rand_core::Rng;
 use subtle::Choice;
 
-use crate::head::Head;
+use crate::head::ProofHead;
 use crate::point::Scale;
 use crate::protocol::{Seed, first_moves_buffer, hash_first_moves, proof_len, start};
 use crate::security::{CHALLENGES, MAX_ATTEMPTS, SEED_LEN};
 use crate::sigma::Sigma;
-use crate::witness::{Assignment, Role};
+use crate::witness::{Assignment, BranchRole};
 use crate::{
     Entropy, Error, Parameters, Proof, Relation, Short, Slots, Transcript, Witness, response,
 };
@@ -36,12 +36,12 @@ impl Relation<'_> {
 
     /// Says whether a witness satisfies the statement, and if not, what kind of thing it breaks.
     pub fn check(&self, witness: &Witness<'_>) -> Result<(), Error> {
-        let role = Role { real: Choice::from(1), honest: true };
+        let role = BranchRole { real: Choice::from(1), honest: true };
         Assignment::new(&self.statement, witness, role)?.check_equations(&self.statement, role)
     }
 }
 
-/// Exactly one of the witnesses is marked real.
+/// Proves one relation, or an OR. Exactly one of the witnesses is marked real.
 pub(crate) fn prove(
     context: &Transcript,
     relations: &[Relation<'_>],
@@ -66,7 +66,7 @@ pub(crate) struct Branch<'a> {
     sigma: Sigma<'a>,
     parameters: &'a Parameters,
     pub(crate) witness: Assignment,
-    pub(crate) role: Role,
+    pub(crate) role: BranchRole,
 }
 
 /// A branch's side of one try at the last three moves. The mask becomes the response in place.
@@ -88,7 +88,7 @@ impl<'a> Prover<'a> {
         let mut branches = Vec::new();
         for (relation, &(witness, real)) in relations.iter().zip(witnesses) {
             let (statement, role) =
-                (&relation.statement, Role { real, honest: entropy.is_honest() });
+                (&relation.statement, BranchRole { real, honest: entropy.is_honest() });
             let witness = Assignment::new(statement, witness, role)?;
             witness.mix_into(statement, &mut entropy);
             entropy.mix("real", &[real.unwrap_u8()]);
@@ -109,8 +109,9 @@ impl<'a> Prover<'a> {
     pub(crate) fn heads(mut self) -> Result<Self, Error> {
         let Self { branches, transcript, rng, proof, .. } = &mut self;
         for Branch { sigma, parameters, witness, role } in branches {
-            let prove =
-                |head| Head::prove(sigma.statement, head, (witness, *role), transcript, rng, proof);
+            let prove = |head| {
+                ProofHead::prove(sigma.statement, head, (witness, *role), transcript, rng, proof)
+            };
             sigma.head = parameters.head.map(prove).transpose()?;
         }
         Ok(self)
@@ -137,7 +138,7 @@ impl<'a> Prover<'a> {
         Ok(Proof::from_bytes(self.proof))
     }
 
-    /// One try, with fresh masks. It gives nothing if the rejection test fails.
+    /// One try at the last three moves, with fresh masks. It gives nothing if the rejection test fails.
     pub(crate) fn attempt(&mut self) -> Option<Vec<Moves>> {
         let Self { branches, transcript, rng, first_moves, .. } = self;
         // The simulated branch's seed is drawn first. A lone branch has none to draw.
@@ -183,7 +184,7 @@ impl Branch<'_> {
             Scale::challenge(c)
         });
         let point = self.sigma.point(&y, scale);
-        self.sigma.rows(&point, out);
+        self.sigma.linear_values(&point, out);
         let cross = self.sigma.quadratic().map(|quadratic| {
             let t = quadratic.commit_cross_term(&point, &self.witness.point);
             quadratic.masked(&point, None, &t, out);

@@ -37,7 +37,7 @@ impl<'a> Statement<'a> {
         Ok(Relation::new(self, parameters))
     }
 
-    /// The same for a statement of short vectors and linear equations alone, proved by the last
+    /// Builds a statement of short vectors and linear equations alone, proved by the last
     /// three moves with no commitment. The proof is smaller and quicker.
     ///
     /// It shows a short z̄ and a difference of challenges c̄ such that z̄/c̄ satisfies the equations.
@@ -49,10 +49,10 @@ impl<'a> Statement<'a> {
     }
 
     fn relaxed(&self, binding: Binding) -> Result<Parameters, Unsound> {
-        if !self.has_only_rows() {
+        if !self.is_only_linear() {
             return Err(Unsound::NotRelaxed);
         }
-        if self.rows.len() < binding.rows() || !self.rows_use_every_short() {
+        if self.linear.len() < binding.rows() || !self.equations_use_every_short() {
             return Err(Unsound::Unbound { rows: binding.rows() });
         }
         Parameters::new(&self.outline(), None, binding)
@@ -68,6 +68,12 @@ impl<'a> Relation<'a> {
 
     pub(crate) fn absorb_into(&self, transcript: &mut Transcript) {
         transcript.absorb_hashed("statement", self.description.0, &self.description.1);
+    }
+
+    /// The length and the BLAKE3 hash of the statement's description, which is what a transcript
+    /// absorbs of it. Two implementations that agree on these state the same relation.
+    pub fn description(&self) -> (usize, [u8; 32]) {
+        self.description
     }
 
     /// The widths, bounds and size.

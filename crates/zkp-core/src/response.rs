@@ -10,7 +10,7 @@ use pqtadl_ring::secret::at_most;
 use pqtadl_ring::{Vector, vectorized};
 use subtle::Choice;
 
-use crate::proof::Reader;
+use crate::proof::ProofReader;
 use crate::{DEGREE, Error, Parameters, Short};
 
 /// The quotients of the values in the box are below this.
@@ -66,7 +66,7 @@ pub(crate) fn encode_vartime(parameters: &Parameters, z: &[Short], out: &mut Vec
 /// Reads a response.
 pub(crate) fn decode(
     parameters: &Parameters,
-    reader: &mut Reader<'_>,
+    reader: &mut ProofReader<'_>,
 ) -> Result<Vector<Short>, Error> {
     let (bits, len) = (parameters.field_bits(), parameters.witness_len());
     let field = |_| reader.short(bits).map(|(part, _)| part);

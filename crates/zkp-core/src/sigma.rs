@@ -1,22 +1,22 @@
 //! The first of the last three moves, as a function of a mask or of a response.
 //!
 //! The prover evaluates it at its mask y. The verifier evaluates it at z = y + c·w, and gets the
-//! same exactly if w zeroes every row and the quadratic.
+//! same exactly if w zeroes every linear equation and the quadratic.
 
 use alloc::vec::Vec;
 
 use pqtadl_ring::Vector;
 
 use crate::form::Sign;
-use crate::head::{Head, commitment_key};
+use crate::head::{ProofHead, commitment_key};
 use crate::point::{Point, Scale};
 use crate::security::FOLDS;
 use crate::{Quadratic, Short, Slots, Statement};
 
-/// A statement, reduced to rows and at most one quadratic.
+/// A statement, reduced to linear equations and at most one quadratic.
 pub(crate) struct Sigma<'a> {
     pub(crate) statement: &'a Statement<'a>,
-    pub(crate) head: Option<Head>,
+    pub(crate) head: Option<ProofHead>,
 }
 
 impl Sigma<'_> {
@@ -25,17 +25,18 @@ impl Sigma<'_> {
         let (shorts, randomness) = vector.split_at(self.statement.short_vars().count());
         let mut point = Point::empty(scale);
         point.randomness = randomness.iter().map(Short::to_slots).collect();
-        let rows = self.head.iter().flat_map(|head| &head.commitment.messages).enumerate();
-        let messages: Vec<_> = rows.map(|(index, t)| opened(&point, index, t)).collect();
+        let committed = self.head.iter().flat_map(|head| &head.commitment.messages).enumerate();
+        let messages: Vec<_> = committed.map(|(index, t)| opened(&point, index, t)).collect();
         let mut messages = messages.into_iter();
         point.assign(self.statement, &mut shorts.iter().map(Short::to_slots), &mut messages);
         point.masks = messages.collect();
         point
     }
 
-    /// Appends the rows' values: the statement's, then the Ajtai part's, then any linear folds.
-    pub(crate) fn rows(&self, point: &Point, out: &mut Vec<u8>) {
-        self.statement.rows.iter().for_each(|row| point.form(row).encode(out));
+    /// Appends the values of the linear equations: the statement's, then the Ajtai part's, then
+    /// any linear folds.
+    pub(crate) fn linear_values(&self, point: &Point, out: &mut Vec<u8>) {
+        self.statement.linear.iter().for_each(|equation| point.form(equation).encode(out));
         let Some(head) = &self.head else { return };
         for (row, t) in head.commitment.binding.iter().enumerate() {
             let shorts = self.statement.short_vars().map(|var| point.get(var));
@@ -57,7 +58,7 @@ impl Sigma<'_> {
     }
 }
 
-/// The message in row `index` of the BDLOP part, whose commitment is t.
+/// Message `index` of the BDLOP part, whose commitment is t.
 fn opened(point: &Point, index: usize, t: &Slots) -> Slots {
     let key = commitment_key().message_matrix().row(index).first(point.randomness.len());
     let mut sum = point.sum();
@@ -67,7 +68,7 @@ fn opened(point: &Point, index: usize, t: &Slots) -> Slots {
 }
 
 /// Each fold less its claimed value, leaving out products.
-fn linear_folds(statement: &Statement<'_>, head: &Head, point: &Point) -> Vector<Slots> {
+fn linear_folds(statement: &Statement<'_>, head: &ProofHead, point: &Point) -> Vector<Slots> {
     let scalars: Vec<_> = statement.folded().map(|eq| point.form(&eq.linear)).collect();
     let less_claim = |(fold, h): (&crate::fold::Fold, _)| {
         let mut sum = point.sum();
@@ -84,7 +85,7 @@ fn linear_folds(statement: &Statement<'_>, head: &Head, point: &Point) -> Vector
 /// the cross term before it sees c, so the identity fails unless Q(w) = 0.
 pub(crate) struct Combined<'a> {
     statement: &'a Statement<'a>,
-    head: &'a Head,
+    head: &'a ProofHead,
 }
 
 impl Combined<'_> {
@@ -111,22 +112,22 @@ impl Combined<'_> {
         Slots::dot(self.head.weights.iter().zip(&values))
     }
 
-    /// The cross term takes the row of the BDLOP part after every other message.
-    fn cross_row(&self) -> usize {
+    /// The cross term is committed to in the BDLOP part, after every other message.
+    fn cross_index(&self) -> usize {
         self.head.commitment.messages.len()
     }
 
     /// The prover's commitment to the cross term L(y) + B(y, w) + B(w, y).
     pub(crate) fn commit_cross_term(&self, y: &Point, w: &Point) -> Slots {
         let cross = self.linear(y) + &self.bilinear(&[(y, w), (w, y)]);
-        let t = commitment_key().commit_message(self.cross_row(), &cross, &w.randomness);
+        let t = commitment_key().commit_message(self.cross_index(), &cross, &w.randomness);
         t.expect("the randomness has a part for the cross term")
     }
 
     /// Appends the cross term's commitment t, and c·L + B less the cross term as t opens it.
     /// At a mask there is no c.
     pub(crate) fn masked(&self, point: &Point, c: Option<&Slots>, t: &Slots, out: &mut Vec<u8>) {
-        let mut value = self.bilinear(&[(point, point)]) - &opened(point, self.cross_row(), t);
+        let mut value = self.bilinear(&[(point, point)]) - &opened(point, self.cross_index(), t);
         if let Some(c) = c {
             value.add_dot([(c, &self.linear(point))]);
         }

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::form::Tag;
+use crate::form::StatementId;
 use crate::security::MAX_SHORT;
 use crate::{DEGREE, Expression, Form, Number, Outline, Quadratic, Unsound, Var};
 
@@ -23,14 +23,14 @@ use crate::{DEGREE, Expression, Form, Number, Outline, Quadratic, Unsound, Var};
 #[derive(Clone, Debug)]
 pub struct Statement<'a> {
     pub(crate) name: String,
-    pub(crate) tag: Tag,
+    pub(crate) id: StatementId,
     /// One for each variable, in order.
     pub(crate) sources: Vec<Source<'a>>,
     /// Together these list the short variables, in order.
     pub(crate) shorts: Vec<Bounded>,
     pub(crate) projections: Vec<Bounded>,
     /// Linear ring equations.
-    pub(crate) rows: Vec<Form<'a>>,
+    pub(crate) linear: Vec<Form<'a>>,
     /// Ring equations of degree two.
     pub(crate) products: Vec<Quadratic<'a>>,
     /// Equations over Z_q: the constant coefficient is 0.
@@ -85,11 +85,11 @@ impl<'a> Statement<'a> {
     pub fn new(name: &str) -> Self {
         Self {
             name: name.into(),
-            tag: Tag::fresh(),
+            id: StatementId::fresh(),
             sources: Vec::new(),
             shorts: Vec::new(),
             projections: Vec::new(),
-            rows: Vec::new(),
+            linear: Vec::new(),
             products: Vec::new(),
             scalars: Vec::new(),
             integers: Vec::new(),
@@ -142,7 +142,7 @@ impl<'a> Statement<'a> {
         let place = |var| self.projected_vars().position(|projected| projected == var);
         self.shared.push(value.as_var().and_then(place));
         self.expressions.push(value);
-        Expression(self.expressions.len() - 1, self.tag)
+        Expression(self.expressions.len() - 1, self.id)
     }
 
     /// Requires that a form, or a quadratic, is 0 in the ring.
@@ -150,7 +150,7 @@ impl<'a> Statement<'a> {
         let equation = equation.into();
         self.check_declared(equation.vars());
         if equation.products.is_empty() {
-            self.rows.push(equation.linear);
+            self.linear.push(equation.linear);
         } else {
             self.products.push(equation);
         }
@@ -173,7 +173,7 @@ impl<'a> Statement<'a> {
     /// Requires that two numbers are equal mod q.
     pub fn require_equal(&mut self, left: impl Into<Number>, right: impl Into<Number>) {
         let difference = left.into() - right;
-        self.check_named(difference.terms.iter().map(|digits| digits.of));
+        self.check_named(difference.summands.iter().map(|digits| digits.of));
         self.numbers.push(difference);
     }
 
@@ -235,7 +235,7 @@ impl<'a> Statement<'a> {
 
     fn declare(&mut self, source: Source<'a>) -> Var {
         self.sources.push(source);
-        Var(self.sources.len() - 1, self.tag)
+        Var(self.sources.len() - 1, self.id)
     }
 
     pub(crate) fn check_declared(&mut self, mut vars: impl Iterator<Item = Var>) {
@@ -245,13 +245,13 @@ impl<'a> Statement<'a> {
     }
 
     fn check_named(&mut self, mut expressions: impl Iterator<Item = Expression>) {
-        if expressions.any(|Expression(at, tag)| tag != self.tag || at >= self.expressions.len()) {
+        if expressions.any(|Expression(at, id)| id != self.id || at >= self.expressions.len()) {
             self.fault.get_or_insert(Unsound::ForeignVariable);
         }
     }
 
-    pub(crate) fn has(&self, Var(index, tag): Var) -> bool {
-        tag == self.tag && index < self.sources.len()
+    pub(crate) fn has(&self, Var(index, id): Var) -> bool {
+        id == self.id && index < self.sources.len()
     }
 
     /// A requested length, cut to the limit so that nothing vast is allocated before the refusal.
@@ -275,8 +275,7 @@ impl<'a> Statement<'a> {
     /// The messages: the statement's own rows of the BDLOP part.
     pub(crate) fn message_vars(&self) -> impl Iterator<Item = Var> {
         let vars = self.sources.iter().enumerate();
-        vars.filter(|(_, source)| matches!(source, Source::Message))
-            .map(|(at, _)| Var(at, self.tag))
+        vars.filter(|(_, source)| matches!(source, Source::Message)).map(|(at, _)| Var(at, self.id))
     }
 
     /// The quadratics that a fold gives a weight each: the scalars, and then the expressions.
@@ -298,15 +297,15 @@ impl<'a> Statement<'a> {
     }
 
     /// Whether the last three moves alone can prove this.
-    pub(crate) fn has_only_rows(&self) -> bool {
+    pub(crate) fn is_only_linear(&self) -> bool {
         let others = self.projections.len() + self.products.len() + self.folded().count();
         others + self.integers.len() + self.numbers.len() + self.message_vars().count() == 0
     }
 
-    /// Whether each short variable reaches some row, if only through definitions.
-    pub(crate) fn rows_use_every_short(&self) -> bool {
+    /// Whether each short variable reaches some linear equation, if only through definitions.
+    pub(crate) fn equations_use_every_short(&self) -> bool {
         let mut used = alloc::vec![false; self.sources.len()];
-        self.rows.iter().flat_map(Form::vars).for_each(|var| used[var.0] = true);
+        self.linear.iter().flat_map(Form::vars).for_each(|var| used[var.0] = true);
         for (at, source) in self.sources.iter().enumerate().rev() {
             match source {
                 Source::Defined(form) if used[at] => form.vars().for_each(|var| used[var.0] = true),

@@ -43,7 +43,7 @@ impl Transcript {
         self.step(CHALLENGE, label).finalize().into()
     }
 
-    /// As many such bytes as are wanted.
+    /// A stream of bytes that depend on the label and on everything absorbed.
     pub(crate) fn stream(&self, label: &str) -> Stream {
         Stream::new(&self.challenge(label), &[])
     }

@@ -5,9 +5,9 @@ use core::slice;
 
 use pqtadl_ring::{DecodeError, Vector};
 
-use crate::head::Head;
+use crate::head::ProofHead;
 use crate::point::Scale;
-use crate::proof::Reader;
+use crate::proof::ProofReader;
 use crate::protocol::{Seed, first_moves_buffer, hash_first_moves, proof_len, start};
 use crate::security::{CHALLENGES, SEED_LEN};
 use crate::sigma::Sigma;
@@ -25,12 +25,12 @@ pub(crate) fn verify(
     relations: &[Relation<'_>],
     proof: &Proof,
 ) -> Result<(), Error> {
-    let mut reader = Reader::new(proof, proof_len(relations))?;
+    let mut reader = ProofReader::new(proof, proof_len(relations))?;
     let mut transcript = start(context, relations);
     let mut sigmas = Vec::new();
     for relation in relations {
         let statement = &relation.statement;
-        let verify = |head| Head::verify(statement, head, &mut transcript, &mut reader);
+        let verify = |head| ProofHead::verify(statement, head, &mut transcript, &mut reader);
         sigmas.push(Sigma { statement, head: relation.parameters().head.map(verify).transpose()? });
     }
 
@@ -50,7 +50,7 @@ pub(crate) fn verify(
 fn recompute_first_move(
     sigma: &Sigma<'_>,
     parameters: &Parameters,
-    reader: &mut Reader<'_>,
+    reader: &mut ProofReader<'_>,
     out: &mut Vec<u8>,
 ) -> Result<Seed, Error> {
     let seed = reader.bytes(SEED_LEN);
@@ -65,7 +65,7 @@ fn recompute_first_move(
 
     let c = CHALLENGES.expand(&seed);
     let point = sigma.point(&z, Scale::challenge(c.slots().clone()));
-    sigma.rows(&point, out);
+    sigma.linear_values(&point, out);
     if let Some(quadratic) = quadratic {
         quadratic.masked(&point, Some(c.slots()), &cross[0], out);
     }

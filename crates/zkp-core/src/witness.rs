@@ -72,13 +72,13 @@ impl fmt::Debug for Witness<'_> {
 
 /// How one branch is to be proved.
 #[derive(Clone, Copy)]
-pub(crate) struct Role {
+pub(crate) struct BranchRole {
     /// Set for the branch that holds, and clear for one that is simulated. Secret.
     pub(crate) real: Choice,
     pub(crate) honest: bool,
 }
 
-impl Role {
+impl BranchRole {
     /// A bound that holds for an honest prover's checked witness, and none for any other.
     pub(crate) fn bound(self, honest: u64) -> u64 {
         if self.honest { honest } else { u64::MAX }
@@ -108,7 +108,7 @@ impl Assignment {
     pub(crate) fn new(
         statement: &Statement<'_>,
         witness: &Witness<'_>,
-        role: Role,
+        role: BranchRole,
     ) -> Result<Self, Error> {
         let (shorts, expressions, projected) = (Vec::new(), Vec::new(), Vec::new());
         let mut assignment =
@@ -124,7 +124,7 @@ impl Assignment {
         &mut self,
         statement: &Statement<'_>,
         witness: &Witness<'_>,
-        role: Role,
+        role: BranchRole,
     ) -> Result<Vec<Option<usize>>, Error> {
         let mut shorts = witness.table(&witness.shorts, statement)?;
         let mut messages = witness.table(&witness.messages, statement)?;
@@ -176,7 +176,7 @@ impl Assignment {
         Ok(places)
     }
 
-    /// The slack of the group whose other values are the latest. It is 0 if they are too long.
+    /// The slack of a group whose other values have just been derived. It is 0 if they are too long.
     fn slack(&self, group: &crate::statement::Bounded) -> Short {
         let others = &self.shorts[self.shorts.len() + 1 - group.vars.len()..];
         let norm = Short::total_norm_squared(others);
@@ -185,7 +185,7 @@ impl Assignment {
         x
     }
 
-    fn check_norms(&self, statement: &Statement<'_>, role: Role) -> Result<(), Error> {
+    fn check_norms(&self, statement: &Statement<'_>, role: BranchRole) -> Result<(), Error> {
         let mut rest = &self.shorts[..];
         statement.shorts.iter().try_for_each(|group| {
             let values = rest.split_off(..group.vars.len()).unwrap_or_default();
@@ -198,7 +198,7 @@ impl Assignment {
         &mut self,
         statement: &Statement<'_>,
         places: &[Option<usize>],
-        role: Role,
+        role: BranchRole,
     ) -> Result<(), Error> {
         // Reserved at once, so that growing leaves no copy behind.
         self.projected.reserve_exact(statement.outline().projected_len * DEGREE);
@@ -250,12 +250,12 @@ impl Assignment {
     pub(crate) fn check_equations(
         &self,
         statement: &Statement<'_>,
-        role: Role,
+        role: BranchRole,
     ) -> Result<(), Error> {
         let (point, zero) = (&self.point, Slots::zero());
         let value = |equation| point.quadratic(equation);
-        for row in &statement.rows {
-            role.require(point.form(row).ct_eq(&zero), "a linear equation")?;
+        for equation in &statement.linear {
+            role.require(point.form(equation).ct_eq(&zero), "a linear equation")?;
         }
         for equation in &statement.products {
             role.require(value(equation).ct_eq(&zero), "a quadratic equation")?;

@@ -100,12 +100,12 @@ impl Commitment {
 }
 
 impl Opening {
-    /// The value.
+    /// The value that is committed to.
     pub fn value(&self) -> &Value {
         &self.value
     }
 
-    /// r alone.
+    /// The randomness r, without the auditors' f.
     pub(crate) fn r(&self) -> &[Short] {
         &self.randomness[..WIDTH]
     }

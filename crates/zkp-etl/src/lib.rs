@@ -34,7 +34,8 @@ pub use proofs::key::KeyProof;
 pub use proofs::same_value::SameValueProof;
 pub use proofs::signature::Signature;
 pub use suite::{
-    AMOUNTS, COLUMN_BUDGET, MAX_AUDITORS, MAX_SUMMANDS, SUITE, parameters as commitment_parameters,
+    AMOUNTS, COLUMN_BUDGET, KEY_BOUND, MAX_AUDITORS, MAX_SUMMANDS, RANK as COMMITMENT_RANK, SUITE,
+    WIDTH as COMMITMENT_WIDTH, parameters as commitment_parameters,
 };
 pub use value::{Packing, Value};
 

@@ -16,12 +16,14 @@ pub const AMOUNTS: usize = DEGREE;
 /// The most cells that one [`BalanceProof`](crate::BalanceProof) may sum.
 pub const MAX_SUMMANDS: usize = 128;
 
-/// κ, the rows of A.
-pub(crate) const RANK: usize = 16;
-/// m, the columns of A: κ, three more rows, and the hiding rank λ = 16.
-pub(crate) const WIDTH: usize = RANK + 3 + 16;
+/// κ, the rows of the matrix A: the parts of each secret s.
+pub const RANK: usize = 16;
+/// m, the columns of the matrix A: κ, three more, and the hiding rank λ = 16.
+pub const WIDTH: usize = RANK + 3 + 16;
 /// The parts of (s₁, e₁, s₂, e₂).
 pub(crate) const KEY_LEN: usize = 2 * (RANK + WIDTH);
+/// What a [`KeyProof`](crate::KeyProof) shows of ‖(s₁, e₁, s₂, e₂)‖².
+pub const KEY_BOUND: u128 = chi_bound(KEY_LEN);
 /// An amount that is proved in range is below 2^64.
 pub(crate) const AMOUNT_BITS: u32 = 64;
 
@@ -42,9 +44,9 @@ pub(crate) const fn chi_bound(parts: usize) -> u128 {
 /// commitment. Each adds an inner product of a key with randomness, and PoKW and PoC bound the norm
 /// of both exactly. So this holds whatever the senders did.
 const NOISE_SQUARED: u128 =
-    chi_bound(KEY_LEN) * chi_bound(WIDTH + 2 * MAX_AUDITORS) * (COLUMN_BUDGET as u128 + 1).pow(2);
+    KEY_BOUND * chi_bound(WIDTH + 2 * MAX_AUDITORS) * (COLUMN_BUDGET as u128 + 1).pow(2);
 
-/// That coefficient, rounded up: 2^32.05.
+/// The largest noise coefficient, rounded up: 2^32.05.
 pub(crate) const NOISE: u128 = NOISE_SQUARED.isqrt() + 1;
 
 /// The bound on the squared norm of PoE's two noise polynomials. They draw on different halves of

@@ -69,7 +69,7 @@ impl Nullifier {
         key: &SecretKey,
     ) -> Self {
         let serial = Opened::new(own.opened(key, Role::Owner)).serial();
-        let tags = Tags::new(ledger, lane, &[account]);
+        let tags = NullifierKeys::new(ledger, lane, &[account]);
         Self::of(&tags.residues(&[1], Role::Owner.secret(key), &serial))
     }
 
@@ -79,14 +79,14 @@ impl Nullifier {
 }
 
 /// The public G and H′ of a row's accounts. An account's tag is Gᵀs + H′.
-pub(crate) struct Tags {
+pub(crate) struct NullifierKeys {
     /// For each term that some accounts are in: G, and their positions.
-    pub(crate) terms: Vec<(PublicMatrix, Vec<usize>)>,
+    pub(crate) by_term: Vec<(PublicMatrix, Vec<usize>)>,
     /// H′ for each account. It keeps a key from being chosen to collide with another's.
     pub(crate) offsets: Vec<Offsets>,
 }
 
-impl Tags {
+impl NullifierKeys {
     pub(crate) fn new(ledger: &[u8; 32], lane: u32, accounts: &[Account<'_>]) -> Self {
         let start = format!("PQ-TaDL 1 row nullifier {} {lane}", Hash::from(*ledger).to_hex());
         let of_term = |class: Vec<usize>| {
@@ -100,7 +100,7 @@ impl Tags {
         };
         let terms = classes(accounts.len(), |i, j| accounts[i].term == accounts[j].term);
         Self {
-            terms: terms.into_iter().map(of_term).collect(),
+            by_term: terms.into_iter().map(of_term).collect(),
             offsets: accounts.iter().map(offset).collect(),
         }
     }
@@ -112,7 +112,7 @@ impl Tags {
         s: &[Slots],
         serial: &[Reading; SERIAL_LEN],
     ) -> Residues {
-        let terms = self.terms.iter().map(|(g, class)| g.row(0).dot(s) * any_of(payer, class));
+        let terms = self.by_term.iter().map(|(g, class)| g.row(0).dot(s) * any_of(payer, class));
         let tag = terms.sum::<Slots>().into_poly();
         Zeroizing::new(array::from_fn(|j| {
             let offsets = self.offsets.iter().zip(payer).map(|(h, &b)| h[j] * Scalar::from(b));

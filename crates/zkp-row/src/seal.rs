@@ -14,12 +14,12 @@ use crate::bits::{self, Field};
 use crate::{Error, Leg};
 
 /// The residues in a seal.
-pub(crate) const ROWS: usize = 16;
+pub(crate) const RESIDUES: usize = 16;
 /// The binary polynomials w that are sealed: the leg's numbers, K, and seven that K expands to.
 pub(crate) const PARTS: usize = 9;
 
 // The bits that K expands to outnumber the seal's by 192, so that they hide the rest.
-const _: () = assert!((PARTS - 2) * DEGREE >= ROWS * LedgerRing::BITS + 192);
+const _: () = assert!((PARTS - 2) * DEGREE >= RESIDUES * LedgerRing::BITS + 192);
 
 pub(crate) const PAYER: Field = Field { start: 0, width: 32 };
 pub(crate) const PAYEE: Field = PAYER.then(32);
@@ -36,7 +36,7 @@ const fn word(index: usize) -> Field {
 /// C, the same for every ledger.
 pub(crate) fn matrix() -> &'static PublicMatrix {
     static MATRIX: OnceBox<PublicMatrix> = OnceBox::new();
-    MATRIX.get_or_init(|| Box::new(PublicMatrix::expand("PQ-TaDL 1 row seal", ROWS, PARTS)))
+    MATRIX.get_or_init(|| Box::new(PublicMatrix::expand("PQ-TaDL 1 row seal", RESIDUES, PARTS)))
 }
 
 /// w.
@@ -56,7 +56,7 @@ pub(crate) fn sealed_bits(leg: &Leg) -> Vector<Short> {
     w
 }
 
-/// The constant coefficient of each row of C·w. It hides a leg from all who lack its key K, and
+/// The constant coefficient of each part of C·w. It hides a leg from all who lack its key K, and
 /// no other leg has the same.
 ///
 /// ```
@@ -70,7 +70,7 @@ pub struct Seal([u8; Self::BYTES]);
 
 impl Seal {
     /// The length of the encoding.
-    pub const BYTES: usize = ROWS * LedgerRing::BITS / 8;
+    pub const BYTES: usize = RESIDUES * LedgerRing::BITS / 8;
 
     /// The seal of a leg.
     pub fn of(leg: &Leg) -> Self {
@@ -79,7 +79,7 @@ impl Seal {
 
     pub(crate) fn of_bits(w: &Vector<Short>) -> Self {
         let (w, mut residues, mut bytes) = (w.to_slots(), Poly::zero(), Vec::new());
-        (0..ROWS).for_each(|row| residues.set(row, matrix().row(row).dot(&w).into_poly().get(0)));
+        (0..RESIDUES).for_each(|k| residues.set(k, matrix().row(k).dot(&w).into_poly().get(0)));
         residues.declassify("the bits that K expands to hide the leg");
         residues.encode(&mut bytes);
         Self(array::from_fn(|i| bytes[i]))

@@ -11,7 +11,7 @@ use subtle::{Choice, ConstantTimeEq, ConstantTimeLess};
 use zeroize::{ZeroizeOnDrop, Zeroizing};
 
 use crate::ciphertext::Coins;
-use crate::nullifier::{Residues, Tags, any_of, new_serial, serial_offset, top};
+use crate::nullifier::{NullifierKeys, Residues, any_of, new_serial, serial_offset, top};
 use crate::seal::sealed_bits;
 use crate::suite::{ASSETS, RECORD, SERIAL, SERIAL_LEN};
 use crate::words::{Opened, Reading};
@@ -51,7 +51,7 @@ pub fn encrypt(
     let r = opening.coins.randomness().to_slots();
     let mut ciphertext = Ciphertext::start(&r).publish();
 
-    let tags = Tags::new(&setting.ledger, setting.lane, setting.accounts);
+    let tags = NullifierKeys::new(&setting.ledger, setting.lane, setting.accounts);
     let new = new_serial(&r, &serial_offset(&ciphertext.head));
     let spend = Spend::new(setting, &tags, &opened, leg, key, new);
     spend.check(setting, leg, key, entropy)?;
@@ -127,7 +127,7 @@ pub(crate) struct Spend {
 impl Spend {
     pub(crate) fn new(
         setting: &Setting<'_>,
-        tags: &Tags,
+        tags: &NullifierKeys,
         opened: &Opened,
         leg: &Leg,
         key: &SecretKey,

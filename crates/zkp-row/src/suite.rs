@@ -10,6 +10,8 @@ use pqtadl_zkp_core::{
     Binding, Constant, DEGREE, LedgerRing, Poly, PublicMatrix, Scalar, Slots, Unsound,
 };
 use pqtadl_zkp_etl::commitment_parameters;
+// The keys are those of the paper's schemes. A head and s have `RANK` parts, and r has `WIDTH`.
+pub(crate) use pqtadl_zkp_etl::{COMMITMENT_RANK as RANK, COMMITMENT_WIDTH as WIDTH, KEY_BOUND};
 
 /// The assets in a lane.
 pub const ASSETS: usize = 118;
@@ -59,13 +61,6 @@ const _: () = {
     assert!((noises >> SCALE_BITS << (2 * SCALE_BITS)) + noises < q);
     assert!(1 << (2 * SCALE_BITS) >= noises);
 };
-
-/// The rows of A: the parts of a head, and of s.
-pub(crate) const RANK: usize = 16;
-/// The columns of A: the parts of r, and of each half of a public key.
-pub(crate) const WIDTH: usize = 35;
-/// What a key's proof of well-formedness shows of ‖(s₁, e₁, s₂, e₂)‖².
-pub(crate) const KEY_BOUND: u128 = (2 * (RANK + WIDTH) * DEGREE) as u128;
 
 /// The distribution of r.
 pub(crate) const RANDOMNESS: Gaussian = gaussian(3);
@@ -138,7 +133,7 @@ pub(crate) fn matrix_a() -> &'static PublicMatrix {
     commitment_parameters().a()
 }
 
-/// B, likewise.
+/// B, which the new serial shares with the paper's schemes.
 pub(crate) fn matrix_b() -> &'static PublicMatrix {
     commitment_parameters().b()
 }
@@ -158,7 +153,7 @@ pub(crate) enum Fixed {
     PerPayee,
     /// conj(Σ X^j), which puts the sum of all coefficients in the constant one.
     Count,
-    /// conj(Σ j·X^j), which does so for the sum of each times its place.
+    /// conj(Σ j·X^j), which puts there the sum of each coefficient times its place.
     Place,
 }
 

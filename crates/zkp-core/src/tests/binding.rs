@@ -1,9 +1,9 @@
 //! Each challenge covers the context, the whole statement and every move before it.
 
 use super::*;
-use crate::head::Head;
+use crate::head::ProofHead;
 use crate::point::Scale;
-use crate::proof::Reader;
+use crate::proof::ProofReader;
 use crate::sigma::Sigma;
 
 #[test]
@@ -39,7 +39,7 @@ fn moving_a_byte_between_adjacent_fields_changes_the_hash() {
     assert!(challenges.windows(2).all(|pair| pair[0] != pair[1]));
 }
 
-/// With a₀ + z₁ and a₁ − z₀ in place of a₀ and a₁, a row has the same value at z. So only the hash
+/// With a₀ + z₁ and a₁ − z₀ in place of a₀ and a₁, an equation has the same value at z. So only the hash
 /// of the statement can tell the two apart.
 #[test]
 fn a_statement_chosen_after_the_challenge_fails() {
@@ -138,9 +138,9 @@ fn each_move_changes_the_challenges_that_follow_it() {
     // The first fold weight and the first ring weight, after one bit of the proof is flipped.
     let challenges = |flipped: usize| {
         let proof = altered(&proof, |bytes| bytes[flipped] ^= 1);
-        let mut reader = Reader::new(&proof, proof.as_bytes().len()).unwrap();
-        let head = Head::verify(&relation.statement, parameters, &mut context(), &mut reader);
-        let Head { folds: [first, second], weights, .. } = head.unwrap();
+        let mut reader = ProofReader::new(&proof, proof.as_bytes().len()).unwrap();
+        let head = ProofHead::verify(&relation.statement, parameters, &mut context(), &mut reader);
+        let ProofHead { folds: [first, second], weights, .. } = head.unwrap();
         assert!(first.weights != second.weights && weights[0] != weights[1]);
         (first.weights[0].clone(), weights[0].clone())
     };
@@ -162,8 +162,8 @@ fn each_move_changes_the_challenges_that_follow_it() {
 fn the_cross_term_is_fixed_before_the_challenge() {
     let (relation, proof) = proved_preimage(Shape::Quadratic);
     let (statement, parameters) = (&relation.statement, relation.parameters());
-    let mut reader = Reader::new(&proof, parameters.proof_len()).unwrap();
-    let head = Head::verify(statement, parameters.head.unwrap(), &mut context(), &mut reader);
+    let mut reader = ProofReader::new(&proof, parameters.proof_len()).unwrap();
+    let head = ProofHead::verify(statement, parameters.head.unwrap(), &mut context(), &mut reader);
     let sigma = Sigma { statement, head: head.ok() };
     let point = sigma.point(&chi(parameters.witness_len(), &mut rng(0)), Scale::Zero);
     let first_move = |t: i64| {

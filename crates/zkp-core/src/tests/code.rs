@@ -3,7 +3,7 @@
 use rand_core::Rng;
 
 use super::*;
-use crate::proof::Reader;
+use crate::proof::ProofReader;
 use crate::response::{decode, encode_vartime, fits};
 
 fn compressed() -> (Relation<'static>, Vec<Var>) {
@@ -25,7 +25,7 @@ fn encoded(parameters: &Parameters, z: &[Short]) -> Vec<u8> {
 }
 
 fn decoded(parameters: &Parameters, bytes: &[u8]) -> Result<Vector<Short>, Error> {
-    decode(parameters, &mut Reader::new(&Proof::from_bytes(bytes.to_vec()), bytes.len())?)
+    decode(parameters, &mut ProofReader::new(&Proof::from_bytes(bytes.to_vec()), bytes.len())?)
 }
 
 /// A response with these first coefficients, and then zeros.

@@ -33,13 +33,12 @@ fn the_dishonest_provers_pass_when_they_tell_the_truth() {
 }
 
 #[test]
-fn any_one_false_row_fails() {
-    for (relaxed, false_row) in [true, false].into_iter().flat_map(|r| (0..3).map(move |i| (r, i)))
-    {
+fn any_one_false_linear_equation_fails() {
+    for (relaxed, wrong) in [true, false].into_iter().flat_map(|r| (0..3).map(move |i| (r, i))) {
         let (mut statement, value) = (Statement::new("rows"), [short(&[1])]);
         let w = statement.short(1, 1);
         for row in 0..3 {
-            let off = slots(&[0, i64::from(row == false_row)]);
+            let off = slots(&[0, i64::from(row == wrong)]);
             statement.require_zero(w[0] * matrix().entry(row, 0) - matrix().entry(row, 0) + off);
         }
         let relation =

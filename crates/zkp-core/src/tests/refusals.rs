@@ -101,7 +101,7 @@ fn a_variable_of_another_statement_is_refused() {
 }
 
 #[test]
-fn a_relaxed_statement_has_only_rows_and_enough_of_them() {
+fn a_relaxed_statement_has_only_linear_equations_and_enough_of_them() {
     let relaxed = |binding, more: fn(&mut Statement<'_>, Var)| {
         let mut statement = Statement::new("test");
         let w = statement.short(4, 4 * 256);

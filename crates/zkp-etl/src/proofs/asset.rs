@@ -1,8 +1,12 @@
 //! PoC with PoA or PoA′ as one statement: a commitment is well formed and holds no debt.
+//!
+//! In the paper, PoA′ is section 6, and in appendix D.4 Figure 17, "PQ-TaDL_Compact Proof of Asset
+//! for Compact Multi-Asset Protocol π^A′", and Figure 18, its "verify routine". PoA is section 4.3.2
+//! and Figure 7, "Protocol π^A", and is stated in `slot_range.rs`.
 
 use pqtadl_zkp_core::{Relation, Statement, Var, Witness};
 
-use super::consistency::{Opened, require_consistent};
+use super::consistency::{Consistent, require_consistent};
 use super::proof_type;
 use super::slot_range::{bits_in_slots, require_amount};
 use crate::suite::AMOUNT_BITS;
@@ -27,27 +31,27 @@ proof_type! {
     AssetProof
 }
 
-/// Also gives PoA's message, if there is one.
+/// The relation, its variables, and PoA's message if there is one.
 pub(crate) fn relation<'a>(
     keys: &'a AccountKeys,
     packing: Packing,
     commitment: &'a Commitment,
-) -> Result<(Relation<'a>, Opened, Option<Var>), Error> {
+) -> Result<(Relation<'a>, Consistent, Option<Var>), Error> {
     let mut statement = Statement::new("PoC and PoA");
-    let opened = require_consistent(&mut statement, keys, packing, commitment)?;
+    let consistent = require_consistent(&mut statement, keys, packing, commitment)?;
     let bits = match packing {
-        Packing::Single => Some(require_amount(&mut statement, opened.value)),
+        Packing::Single => Some(require_amount(&mut statement, consistent.value)),
         // PoA′: v = Σ 2^j·b_j, where the binary b_j holds bit j of all 256 amounts.
         Packing::Full => {
-            statement.require_range(opened.value, AMOUNT_BITS);
+            statement.require_range(consistent.value, AMOUNT_BITS);
             None
         }
     };
-    Ok((statement.build()?, opened, bits))
+    Ok((statement.build()?, consistent, bits))
 }
 
 impl AssetProof {
-    /// Proves it, or refuses a value that is out of range.
+    /// Proves that the commitment is well formed and in range, or refuses a value that is not.
     pub fn prove(
         context: &Transcript,
         keys: &AccountKeys,
@@ -56,9 +60,9 @@ impl AssetProof {
         opening: &Opening,
         entropy: &Entropy,
     ) -> Result<Self, Error> {
-        let (relation, opened, bits) = relation(keys, packing, commitment)?;
+        let (relation, consistent, bits) = relation(keys, packing, commitment)?;
         let bits = bits.map(|b| (b, bits_in_slots(&opening.value)));
-        let witness = Witness::new().short(&opened.randomness, &opening.randomness);
+        let witness = Witness::new().short(&consistent.randomness, &opening.randomness);
         let witness = bits.iter().fold(witness, |witness, (b, bits)| witness.message(*b, bits));
         Ok(Self(relation.prove(context, &witness, entropy)?))
     }

@@ -1,4 +1,6 @@
 //! The authority OR: PoE(column + com, com′) or PoE2(com, com′).
+//!
+//! In the paper: section 5.3, and CreateTx in Figure 9, "PQ-TaDL Construction", in appendix B.
 
 use alloc::vec::Vec;
 
@@ -38,9 +40,9 @@ pub struct Cell<'a> {
     pub owner: &'a PublicKey,
     /// The column's sum, before this cell is added.
     pub column: &'a Commitment,
-    /// com.
+    /// com, the commitment to the account's change.
     pub commitment: &'a Commitment,
-    /// com′.
+    /// com′, the commitment to the new balance or to the change again.
     pub recommitment: &'a Commitment,
 }
 
@@ -100,7 +102,8 @@ impl AuthorityProof {
     /// The length of a proof, whichever branch is real.
     pub const BYTES: usize = 144_256;
 
-    /// Proves it. **Where the key is used, the column and com must be verified already.**
+    /// Proves the branch that the grounds serve. **Where the key is used, the column and com must be
+    /// verified already.**
     pub fn prove(
         context: &Transcript,
         cell: Cell<'_>,

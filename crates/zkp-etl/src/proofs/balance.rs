@@ -1,4 +1,7 @@
 //! PoB, the proof of balance.
+//!
+//! In the paper: section 4.2.1, and Figure 14, "PQ-TaDL Proof of Balance Protocol π^B", in
+//! appendix D.1.
 
 use alloc::vec::Vec;
 
@@ -35,7 +38,7 @@ pub(super) fn common_rows(Commitment(com): &Commitment) -> impl Iterator<Item = 
     com.binding_rows().iter().chain([com.value_row()])
 }
 
-/// States that those rows open to zero, under a sum of this many vectors from χ.
+/// States that a commitment's common rows open to zero, under a sum of this many vectors from χ.
 pub(crate) fn opens_to_zero(
     name: &str,
     rows: impl IntoIterator<Item = Slots>,
@@ -62,12 +65,12 @@ fn relation(
     }
     sum[RANK] -= &supply.0.clone().into_slots();
     let (relation, r) = opens_to_zero("PoB", sum, cells.len())?;
-    // With the cells in the context, the statement's last row fixes the supply.
+    // With the cells in the context, the statement's last equation fixes the supply.
     Ok((with_commitments(context, cells.iter().map(|&cell| ("cell", cell))), relation, r))
 }
 
 impl BalanceProof {
-    /// Proves it for 1 to 128 cells, given the opening of each.
+    /// Proves that from 1 to 128 cells sum to the supply's change, given the opening of each.
     pub fn prove(
         context: &Transcript,
         cells: &[&Commitment],

@@ -1,18 +1,21 @@
 //! The paper's shifted range proof: a weighted sum of committed amounts lies in a band.
+//!
+//! In the paper: the lemma "Shifted Positive Range Proof" of section 6, which has no figure. Here
+//! the distances to both bounds are written in bits, so that the band is exact.
 
 use alloc::vec::Vec;
 use core::slice;
 
 use pqtadl_zkp_core::{Form, Poly, Relation, Scalar, Short, Statement, Var, Witness};
 
-use super::consistency::{Opened, require_consistent};
+use super::consistency::{Consistent, require_consistent};
 use super::proof_type;
 use crate::{AMOUNTS, AccountKeys, Commitment, Entropy, Error, Opening, Packing, Transcript};
 
 const MAX_LANES: usize = 16;
-const MAX_TERMS: usize = 256;
+const MAX_WEIGHTS: usize = 256;
 const WEIGHT_BITS: u32 = 24;
-/// 256 terms, each a weight times an amount below 2^64, stay below 2^96.
+/// 256 products, each a weight times an amount below 2^64, stay below 2^96.
 const BOUND_BITS: usize = 96;
 /// The distance from the sum to either bound. Its equation cannot wrap, since 2^98 < q.
 const GAP_BITS: usize = BOUND_BITS + 1;
@@ -41,7 +44,7 @@ proof_type! {
 /// One commitment of a [`Band`].
 #[derive(Clone, Copy, Debug)]
 pub struct WeightedLane<'a> {
-    /// com′.
+    /// com′, a fresh commitment to the lane's balances.
     pub commitment: &'a Commitment,
     /// The weight k of each amount, of magnitude below 2^24.
     pub weights: &'a [i32; AMOUNTS],
@@ -58,7 +61,7 @@ pub struct Band<'a> {
     pub lanes: &'a [WeightedLane<'a>],
     /// The least that the sum may be, of magnitude at most 2^96.
     pub low: i128,
-    /// The most that it may be, likewise.
+    /// The most that the sum may be, of magnitude at most 2^96.
     pub high: i128,
 }
 
@@ -66,22 +69,22 @@ impl<'a> Band<'a> {
     fn check_limits(self) -> Result<(), Error> {
         let weights = || self.lanes.iter().flat_map(|lane| lane.weights);
         Error::unless_within("lanes", 1..=MAX_LANES, self.lanes.len())?;
-        Error::unless_within("terms", 0..=MAX_TERMS, weights().filter(|&&k| k != 0).count())?;
+        Error::unless_within("terms", 0..=MAX_WEIGHTS, weights().filter(|&&k| k != 0).count())?;
         let narrow = weights().all(|k| k.unsigned_abs() < 1 << WEIGHT_BITS)
             && [self.low, self.high].iter().all(|bound| bound.unsigned_abs() <= 1 << BOUND_BITS);
         narrow.then_some(()).ok_or(Error::ClaimTooWide)
     }
 
     /// Coefficients 0 to 96 of one binary polynomial pack to Σ − low, and 97 to 193 to high − Σ.
-    pub(crate) fn relation(self) -> Result<(Relation<'a>, Vec<Opened>, Vec<Var>), Error> {
+    pub(crate) fn relation(self) -> Result<(Relation<'a>, Vec<Consistent>, Vec<Var>), Error> {
         self.check_limits()?;
         let mut statement = Statement::new("claim");
-        let (mut opened, mut sum) = (Vec::new(), Form::default());
+        let (mut consistent, mut sum) = (Vec::new(), Form::default());
         for lane in self.lanes {
             let com = require_consistent(&mut statement, self.keys, self.packing, lane.commitment)?;
             let weights = Poly::from_fn(|i| i64::from(lane.weights[i]).into());
             sum = sum + Form::inner(&weights, com.value);
-            opened.push(com);
+            consistent.push(com);
         }
         let (sum, gaps) = (statement.define(sum), statement.bits(1));
         let packed = |first: usize| {
@@ -91,7 +94,7 @@ impl<'a> Band<'a> {
         };
         statement.require_constant_term_zero(packed(0) - sum + Scalar::from(self.low));
         statement.require_constant_term_zero(packed(GAP_BITS) + sum - Scalar::from(self.high));
-        Ok((statement.build()?, opened, gaps))
+        Ok((statement.build()?, consistent, gaps))
     }
 
     fn gaps(self, openings: &[&Opening]) -> Short {
@@ -111,18 +114,18 @@ impl<'a> Band<'a> {
 }
 
 impl ClaimProof {
-    /// Proves it, given each lane's opening, or refuses if the sum lies outside the band.
+    /// Proves the claim, given each lane's opening, or refuses if the sum lies outside the band.
     pub fn prove(
         context: &Transcript,
         band: Band<'_>,
         openings: &[&Opening],
         entropy: &Entropy,
     ) -> Result<Self, Error> {
-        let (relation, opened, gap_vars) = band.relation()?;
-        Error::unless_within("openings", opened.len()..=opened.len(), openings.len())?;
+        let (relation, consistent, gap_vars) = band.relation()?;
+        Error::unless_within("openings", consistent.len()..=consistent.len(), openings.len())?;
         let gaps = band.gaps(openings);
         let mut witness = Witness::new().short(&gap_vars, slice::from_ref(&gaps));
-        for (com, opening) in opened.iter().zip(openings) {
+        for (com, opening) in consistent.iter().zip(openings) {
             witness = witness.short(&com.randomness, &opening.randomness);
         }
         Ok(Self(relation.prove(context, &witness, entropy)?))

@@ -1,4 +1,7 @@
 //! PoC, the proof of consistency.
+//!
+//! In the paper: section 4.2.2, with Figure 4, "PQ-TaDL Proof of Consistency Protocol π^C", and
+//! Figure 5, its "verify routine".
 
 use alloc::vec::Vec;
 
@@ -27,7 +30,7 @@ proof_type! {
 }
 
 /// The variables of a commitment that is proved consistent.
-pub(crate) struct Opened {
+pub(crate) struct Consistent {
     /// r, and then each auditor's f₁ and f₂.
     pub(crate) randomness: Vec<Var>,
     /// v := com₃ − Bᵀr.
@@ -41,7 +44,7 @@ pub(super) fn require_consistent<'a>(
     keys: &'a AccountKeys,
     packing: Packing,
     Commitment(com): &'a Commitment,
-) -> Result<Opened, Error> {
+) -> Result<Consistent, Error> {
     let auditors = keys.auditors().len();
     Error::unless_within("auditors' rows", 2 * auditors..=2 * auditors, 2 * com.auditors())?;
     let parts = WIDTH + 2 * auditors;
@@ -58,24 +61,24 @@ pub(super) fn require_consistent<'a>(
     }
     for (i, key) in keys.auditors().iter().enumerate() {
         for (j, t) in com.reader_rows(Reader::Auditor(i))?.iter().enumerate() {
-            let row = Form::line(key.matrix().row(j), r) + f[2 * i + j];
-            statement.require_zero(row + messages[j] - t);
+            let masked = Form::line(key.matrix().row(j), r) + f[2 * i + j];
+            statement.require_zero(masked + messages[j] - t);
         }
     }
     if packing == Packing::Single {
         statement.require_integer(v);
     }
-    Ok(Opened { randomness, value: v })
+    Ok(Consistent { randomness, value: v })
 }
 
 pub(crate) fn relation<'a>(
     keys: &'a AccountKeys,
     packing: Packing,
     commitment: &'a Commitment,
-) -> Result<(Relation<'a>, Opened), Error> {
+) -> Result<(Relation<'a>, Consistent), Error> {
     let mut statement = Statement::new("PoC");
-    let opened = require_consistent(&mut statement, keys, packing, commitment)?;
-    Ok((statement.build()?, opened))
+    let consistent = require_consistent(&mut statement, keys, packing, commitment)?;
+    Ok((statement.build()?, consistent))
 }
 
 impl ConsistencyProof {
@@ -88,8 +91,8 @@ impl ConsistencyProof {
         opening: &Opening,
         entropy: &Entropy,
     ) -> Result<Self, Error> {
-        let (relation, opened) = relation(keys, packing, commitment)?;
-        let witness = Witness::new().short(&opened.randomness, &opening.randomness);
+        let (relation, consistent) = relation(keys, packing, commitment)?;
+        let witness = Witness::new().short(&consistent.randomness, &opening.randomness);
         Ok(Self(relation.prove(context, &witness, entropy)?))
     }
 

@@ -1,4 +1,7 @@
 //! PoE, the proof of equivalence by the owner of the key.
+//!
+//! In the paper: section 4.3.1, and in appendix D.2 Figure 15, "PQ-TaDL Proof of Equivalence
+//! Protocol π^Eq", and Figure 16, its "verify routine".
 
 use alloc::vec::Vec;
 
@@ -7,7 +10,7 @@ use pqtadl_zkp_core::{Form, Relation, Slots, Statement, Var, Witness};
 
 use super::key::require_key;
 use super::{proof_type, with_commitments};
-use crate::suite::{KEY_LEN, NOISE_NORM_SQUARED, RANK, check_noise_budget, chi_bound, parameters};
+use crate::suite::{KEY_BOUND, KEY_LEN, NOISE_NORM_SQUARED, RANK, check_noise_budget, parameters};
 use crate::{Commitment, Entropy, Error, PublicKey, Reader, SecretKey, Transcript};
 
 proof_type! {
@@ -55,7 +58,7 @@ impl Difference {
         owner: &'a PublicKey,
     ) -> Result<(Relation<'a>, Vec<Var>), Error> {
         let mut statement = Statement::new("PoE");
-        let sk = statement.short(KEY_LEN, chi_bound(KEY_LEN));
+        let sk = statement.short(KEY_LEN, KEY_BOUND);
         require_key(&mut statement, owner, &sk);
         let ((binding, rows), halves) = (self.0.split_at(RANK), parameters().split_key(&sk));
         let noise = [0, 1]
@@ -74,7 +77,8 @@ fn bound(context: &Transcript, column: &Commitment, recommitment: &Commitment) -
 }
 
 impl EquivalenceProof {
-    /// Proves it, or refuses if the values differ. **Both commitments must be verified already.**
+    /// Proves that the values are equal, or refuses if they differ. **Both commitments must be
+    /// verified already.**
     pub fn prove(
         context: &Transcript,
         key: &SecretKey,

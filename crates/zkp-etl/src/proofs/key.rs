@@ -1,11 +1,15 @@
 //! PoKW, the proof of key well-formedness.
+//!
+//! In the paper: the end of section 4.3.1, and appendix D.3, "Proof of Key Well-formness". It has no
+//! figure of its own, and is given as a change to Figure 15, "PQ-TaDL Proof of Equivalence Protocol
+//! π^Eq".
 
 use alloc::vec::Vec;
 
 use pqtadl_zkp_core::{Constant, Form, Relation, Statement, Var, Witness};
 
 use super::proof_type;
-use crate::suite::{KEY_LEN, WIDTH, chi_bound, parameters};
+use crate::suite::{KEY_BOUND, KEY_LEN, WIDTH, parameters};
 use crate::{Entropy, Error, PublicKey, SUITE, SecretKey, Transcript};
 
 proof_type! {
@@ -27,15 +31,15 @@ proof_type! {
 pub(super) fn require_key<'a>(statement: &mut Statement<'a>, key: &'a PublicKey, sk: &[Var]) {
     for column in 0..WIDTH {
         for (j, (s, e)) in parameters().split_key(sk).into_iter().enumerate() {
-            let row = Form::line(parameters().a().column(column), s) + e[column];
-            statement.require_zero(row - Constant::entry(key.matrix(), j, column));
+            let part = Form::line(parameters().a().column(column), s) + e[column];
+            statement.require_zero(part - Constant::entry(key.matrix(), j, column));
         }
     }
 }
 
 pub(crate) fn relation(key: &PublicKey) -> Result<(Relation<'_>, Vec<Var>), Error> {
     let mut statement = Statement::new("PoKW");
-    let sk = statement.bounded(KEY_LEN, chi_bound(KEY_LEN));
+    let sk = statement.bounded(KEY_LEN, KEY_BOUND);
     require_key(&mut statement, key, &sk);
     Ok((statement.build()?, sk))
 }

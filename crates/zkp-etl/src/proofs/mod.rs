@@ -1,4 +1,7 @@
 //! The proofs. Each file states its relation once, for prover and verifier alike.
+//!
+//! *The paper* is "A Practical Post-Quantum Distributed Ledger Protocol for Financial Institutions".
+//! Each file names the section and the figure that it implements.
 
 pub(crate) mod asset;
 pub(crate) mod authority;

@@ -1,4 +1,7 @@
 //! PoE2, the proof of equivalence by one who knows both openings.
+//!
+//! In the paper: the relation PoE2 of appendix B, proved by Figure 12, "Zero-Knowledge Proof of
+//! Opening for BDLOP Commitment", with its addition for message equality, in appendix C.11.
 
 use alloc::vec::Vec;
 
@@ -24,7 +27,7 @@ pub(crate) fn relation(
     opens_to_zero("PoE2", common_rows(first).zip(common_rows(second)).map(|(a, b)| a - b), 2)
 }
 
-/// r − r′.
+/// The witness r − r′, under which the difference of the commitments opens to zero.
 pub(super) fn witness([first, second]: [&Opening; 2]) -> Vector<Short> {
     first.r().iter().zip(second.r()).map(|(a, b)| a - b).collect()
 }
@@ -34,7 +37,7 @@ fn bound(context: &Transcript, [first, second]: [&Commitment; 2]) -> Transcript 
 }
 
 impl SameValueProof {
-    /// Proves it, given the openings in the same order.
+    /// Proves that the values are equal, given the openings in the same order.
     pub fn prove(
         context: &Transcript,
         commitments: [&Commitment; 2],

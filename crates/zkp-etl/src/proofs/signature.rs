@@ -1,4 +1,7 @@
 //! The signature.
+//!
+//! The paper has none. This is its Figure 12, "Zero-Knowledge Proof of Opening for BDLOP
+//! Commitment", in appendix C.11, run on the equations of a key.
 
 use alloc::vec::Vec;
 
@@ -6,7 +9,7 @@ use pqtadl_zkp_core::{Binding, Relation, Statement, Var, Witness};
 
 use super::key::require_key;
 use super::proof_type;
-use crate::suite::{KEY_LEN, chi_bound};
+use crate::suite::{KEY_BOUND, KEY_LEN};
 use crate::{Entropy, Error, PublicKey, SecretKey, Transcript};
 
 proof_type! {
@@ -26,7 +29,7 @@ proof_type! {
 
 pub(crate) fn relation(key: &PublicKey) -> Result<(Relation<'_>, Vec<Var>), Error> {
     let mut statement = Statement::new("signature");
-    let sk = statement.short(KEY_LEN, chi_bound(KEY_LEN));
+    let sk = statement.short(KEY_LEN, KEY_BOUND);
     require_key(&mut statement, key, &sk);
     Ok((statement.build_relaxed(Binding::ThreeRows)?, sk))
 }

@@ -1,4 +1,6 @@
 //! PoA, the proof of asset for one amount: its bits sit in the slots of one ring element.
+//!
+//! In the paper: section 4.3.2, with Figure 7, "Protocol π^A", and Figure 8, its "verify routine".
 
 use alloc::boxed::Box;
 

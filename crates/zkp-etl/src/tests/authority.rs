@@ -4,9 +4,9 @@ use super::*;
 use crate::proofs::equivalence::Difference;
 
 /// A column of 100, a cell of `change` and a com′ of `restated`, with the openings of the last two.
-struct Row([Commitment; 3], [Opening; 2]);
+struct Change([Commitment; 3], [Opening; 2]);
 
-impl Row {
+impl Change {
     fn new(change: i128, restated: i128) -> Self {
         let [(column, _), (com, opening), (recom, reopening)] =
             [("column", 100), ("com", change), ("com'", restated)]
@@ -30,14 +30,14 @@ impl Row {
 
 #[test]
 fn the_owner_spends_and_anyone_gives() {
-    assert_eq!(Row::new(-30, 70).verdict(0, true, &honest()), Ok(()));
-    assert_eq!(Row::new(30, 30).verdict(5, false, &honest()), Ok(()));
-    let (debit, credit) = (Row::new(-100, 0), Row::new(0, 0));
+    assert_eq!(Change::new(-30, 70).verdict(0, true, &honest()), Ok(()));
+    assert_eq!(Change::new(30, 30).verdict(5, false, &honest()), Ok(()));
+    let (debit, credit) = (Change::new(-100, 0), Change::new(0, 0));
     let by_openings = Grounds::openings(&credit.1[0], &credit.1[1]);
-    for (row, grounds) in [(&debit, Grounds::owner(key(0))), (&credit, by_openings)] {
-        let proof = AuthorityProof::prove(&context(), row.cell(), &grounds, &honest()).unwrap();
+    for (change, grounds) in [(&debit, Grounds::owner(key(0))), (&credit, by_openings)] {
+        let proof = AuthorityProof::prove(&context(), change.cell(), &grounds, &honest()).unwrap();
         assert_eq!(proof.as_bytes().len(), AuthorityProof::BYTES);
-        assert_eq!(proof.verify(&context(), row.cell()), Ok(()));
+        assert_eq!(proof.verify(&context(), change.cell()), Ok(()));
     }
 }
 
@@ -45,7 +45,7 @@ fn the_owner_spends_and_anyone_gives() {
 fn spending_anothers_balance_fails() {
     // The thief knows the true balance, and both openings.
     for (restated, as_owner) in [(70, true), (70, false), (0, false)] {
-        assert!(Row::new(-30, restated).verdict(5, as_owner, &dishonest()).is_err());
+        assert!(Change::new(-30, restated).verdict(5, as_owner, &dishonest()).is_err());
     }
 }
 
@@ -63,9 +63,11 @@ fn a_made_up_key_that_decrypts_to_noise_fails() {
 #[test]
 fn an_owner_cannot_restate_another_balance() {
     // The last leaves out the cell itself.
-    for row in [Row::new(-30, 71), Row::new(-30, 69), Row::new(-130, 0), Row::new(-30, 100)] {
-        assert!(is_refusal(row.verdict(0, true, &honest())));
-        assert!(row.verdict(0, true, &dishonest()).is_err());
+    for change in
+        [Change::new(-30, 71), Change::new(-30, 69), Change::new(-130, 0), Change::new(-30, 100)]
+    {
+        assert!(is_refusal(change.verdict(0, true, &honest())));
+        assert!(change.verdict(0, true, &dishonest()).is_err());
     }
 }
 
@@ -90,11 +92,11 @@ fn both_of_the_owners_rows_are_needed() {
 
 #[test]
 fn changing_any_one_public_input_fails() {
-    let row = Row::new(-30, 70);
-    let (cell, at) = (row.cell(), &context());
+    let change = Change::new(-30, 70);
+    let (cell, at) = (change.cell(), &context());
     let proof = AuthorityProof::prove(at, cell, &Grounds::owner(key(0)), &honest()).unwrap();
     // No equation of the OR reads an auditor's rows.
-    let [column, commitment, recommitment] = &row.0.each_ref().map(|com| nudged(com, RANK + 3));
+    let [column, commitment, recommitment] = &change.0.each_ref().map(|com| nudged(com, RANK + 3));
     assert_eq!(proof.verify(&elsewhere(), cell), FALSE);
     for other in [
         Cell { owner: key(5).public(), ..cell },

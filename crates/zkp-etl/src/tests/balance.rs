@@ -20,8 +20,8 @@ fn prove(
     BalanceProof::prove(&context(), &cells, supply, &openings, &honest())
 }
 
-fn verdict(row: &(Vec<Commitment>, Vec<Opening>), supply: &Value) -> Result<(), Error> {
-    prove(row, supply)?.verify(&context(), &row.0.iter().collect::<Vec<_>>(), supply)
+fn verdict(cells: &(Vec<Commitment>, Vec<Opening>), supply: &Value) -> Result<(), Error> {
+    prove(cells, supply)?.verify(&context(), &cells.0.iter().collect::<Vec<_>>(), supply)
 }
 
 #[test]
@@ -34,14 +34,14 @@ fn a_row_balances_against_its_change_of_supply() {
 
 #[test]
 fn money_from_nothing_fails() {
-    let rows = [
+    let cases = [
         ([Value::single(-5), Value::single(6)], Value::zero()),
         ([Value::single(-5), amount_at(1, 5)], Value::zero()),
         ([Value::zero(), amount_at(255, 1)], Value::zero()),
         ([Value::zero(), Value::single(10)], Value::single(9)),
         ([Value::zero(), Value::single(10)], Value::single(-10)),
     ];
-    for (values, supply) in rows {
+    for (values, supply) in cases {
         assert_eq!(verdict(&cells(&values), &supply), FALSE);
     }
 }
@@ -58,15 +58,15 @@ fn each_row_of_the_sum_must_open_to_zero() {
 #[test]
 fn the_longest_randomness_of_128_accounts_balances_and_129_are_refused() {
     let (com, opening) = Commitment::with_randomness(&account(0), &Value::single(1), ones(WIDTH));
-    let row = |len: usize| (std::vec![com.clone(); len], std::vec![opening.clone(); len]);
-    assert_eq!(verdict(&row(MAX_SUMMANDS), &Value::single(128)), Ok(()));
-    let proof = prove(&row(MAX_SUMMANDS), &Value::single(128)).unwrap();
+    let cells = |len: usize| (std::vec![com.clone(); len], std::vec![opening.clone(); len]);
+    assert_eq!(verdict(&cells(MAX_SUMMANDS), &Value::single(128)), Ok(()));
+    let proof = prove(&cells(MAX_SUMMANDS), &Value::single(128)).unwrap();
     for len in [0, MAX_SUMMANDS + 1] {
         let supply = &Value::single(len as i128);
-        assert!(is_miscount(prove(&row(len), supply)));
+        assert!(is_miscount(prove(&cells(len), supply)));
         assert!(is_miscount(proof.verify(&context(), &std::vec![&com; len], supply)));
     }
-    assert!(is_miscount(prove(&(row(2).0, row(1).1), &Value::single(2))));
+    assert!(is_miscount(prove(&(cells(2).0, cells(1).1), &Value::single(2))));
 }
 
 #[test]

@@ -86,10 +86,10 @@ fn lying_about_a_committed_amount_fails() {
 fn a_negative_gap_in_place_of_a_bit_fails() {
     let books = Books::small();
     let verdict = books.with_band(221, 221, |band| {
-        let (relation, opened, gaps) = band.relation().unwrap();
+        let (relation, consistent, gaps) = band.relation().unwrap();
         let bits = [Short::from_fn(|i| i64::from(i == 97) - i64::from(i == 0))];
         let mut witness = Witness::new().short(&gaps, &bits);
-        for (com, opening) in opened.iter().zip(&books.openings) {
+        for (com, opening) in consistent.iter().zip(&books.openings) {
             witness = witness.short(&com.randomness, &opening.randomness);
         }
         relation.verify(&context(), &relation.prove(&context(), &witness, &dishonest())?)
@@ -127,13 +127,13 @@ fn the_largest_claim_on_16_lanes_with_4_auditors_verifies() {
 #[test]
 fn the_verifier_keeps_every_limit() {
     let anything = &ClaimProof::from_bytes(Vec::new());
-    let verdict = |lanes: usize, terms: usize, k: i32, low: i128, high: i128| {
+    let verdict = |lanes: usize, weighted: usize, k: i32, low: i128, high: i128| {
         let books =
-            Books::new(0, Packing::Full, &std::vec![(Value::zero(), weights(terms, k)); lanes]);
+            Books::new(0, Packing::Full, &std::vec![(Value::zero(), weights(weighted, k)); lanes]);
         books.verify(low, high, anything)
     };
-    for (lanes, terms) in [(0, 1), (17, 1), (2, 129)] {
-        assert!(is_miscount(verdict(lanes, terms, 1, 0, 0)));
+    for (lanes, weighted) in [(0, 1), (17, 1), (2, 129)] {
+        assert!(is_miscount(verdict(lanes, weighted, 1, 0, 0)));
     }
     for (k, low, high) in [
         (1 << 24, 0, 0),

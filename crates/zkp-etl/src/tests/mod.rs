@@ -4,6 +4,7 @@ mod authority;
 mod balance;
 mod claims;
 mod consistency;
+mod descriptions;
 mod keys;
 mod parameters;
 mod ranges;
@@ -18,7 +19,7 @@ use pqtadl_zkp_core::{Error as Engine, LedgerRing, Scalar, Short, Slots, Witness
 use crate::suite::{KEY_LEN, RANK, WIDTH};
 use crate::*;
 
-/// A row does not hold, or the proof is for something else.
+/// A linear equation does not hold, or the proof is for something else.
 const FALSE: Result<(), Error> = Err(Error::Proof(Engine::WrongChallenge));
 /// An equation over Z_q does not hold.
 const FALSE_MOD_Q: Result<(), Error> = Err(Error::Proof(Engine::FoldNotZero));

@@ -19,7 +19,7 @@ fn grouped(number: usize) -> String {
     format!("{},{:03}", number / 1000, number % 1000)
 }
 
-fn row(name: &str, parameters: &Parameters) -> String {
+fn line(name: &str, parameters: &Parameters) -> String {
     let masking = |masking: pqtadl_sampling::Masking| {
         format!("2^{} | {:.2}", masking.gaussian().log_sigma(), masking.repetitions())
     };
@@ -68,16 +68,16 @@ fn the_table_of_parameters_is_what_the_code_derives() {
     );
     assert!(cell(Packing::Single) <= 420_000 && cell(Packing::Full) <= 464_000);
     assert_documented(&[
-        row("PoKW", &pokw),
-        row("PoC", &poc),
-        row("PoC and PoA", &asset(Packing::Single)),
-        row("PoC and PoA′", &asset(Packing::Full)),
-        row("PoE", &poe),
-        row("PoE2", &poe2),
-        row("PoB on 16 cells", &balance(16)),
-        row("PoB on 128 cells", &balance(MAX_SUMMANDS)),
-        row("signature", &signature),
-        row("the largest claim", largest.relation().unwrap().0.parameters()),
+        line("PoKW", &pokw),
+        line("PoC", &poc),
+        line("PoC and PoA", &asset(Packing::Single)),
+        line("PoC and PoA′", &asset(Packing::Full)),
+        line("PoE", &poe),
+        line("PoE2", &poe2),
+        line("PoB on 16 cells", &balance(16)),
+        line("PoB on 128 cells", &balance(MAX_SUMMANDS)),
+        line("signature", &signature),
+        line("the largest claim", largest.relation().unwrap().0.parameters()),
         format!("A commitment has {} bytes", grouped(Commitment::size(0))),
         format!("| per-asset | {} |", grouped(cell(Packing::Single))),
         format!("| compact | {} |", grouped(cell(Packing::Full))),

@@ -35,10 +35,11 @@ fn a_negative_balance_fails_and_so_does_2_to_the_64() {
 fn with_slots(amount: i128, slot: impl Fn(usize) -> i64) -> Result<(), Error> {
     let keys = &account(0);
     let (com, opening) = commit("com", keys, &Value::single(amount));
-    let (relation, opened, b) = proofs::asset::relation(keys, Packing::Single, &com)?;
+    let (relation, consistent, b) = proofs::asset::relation(keys, Packing::Single, &com)?;
     let bits = Slots::from_slot_constants(|i| slot(Slots::root_exponent(i) / 2).into());
-    let witness =
-        Witness::new().short(&opened.randomness, &opening.randomness).message(b.unwrap(), &bits);
+    let witness = Witness::new()
+        .short(&consistent.randomness, &opening.randomness)
+        .message(b.unwrap(), &bits);
     let proof = relation.prove(&context(), &witness, &dishonest())?.as_bytes().to_vec();
     AssetProof::from_bytes(proof).verify(&context(), keys, Packing::Single, &com)
 }

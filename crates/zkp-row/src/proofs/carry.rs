@@ -138,7 +138,7 @@ impl CarryProof {
         proof_len(POOL_BITS.div_ceil(DEGREE), 1, readers(auditors)?)
     }
 
-    /// Encrypts the balances for the present keys, and proves it.
+    /// Encrypts the balances for the present keys, and proves that the cells hold them.
     ///
     /// The proof binds the carry and the ciphertext. The context should name the ledger, the
     /// account, the lane and both terms.

@@ -18,15 +18,15 @@ use crate::words::Opened;
 use crate::{Column, Error, Role};
 
 const MAX_LANES: usize = 16;
-const MAX_TERMS: usize = 256;
+const MAX_WEIGHTS: usize = 256;
 const WEIGHT_BITS: u32 = 24;
-/// 256 terms, each a weight times a balance below 2^64, stay below 2^96.
+/// 256 products, each a weight times a balance below 2^64, stay below 2^96.
 const BOUND_BITS: usize = 96;
 /// The distance from the sum to either bound. Its equation cannot wrap, since 2^98 < q.
 const GAP_BITS: usize = BOUND_BITS + 1;
 
 const _: () = {
-    assert!((MAX_TERMS as u128) << (WEIGHT_BITS + u64::BITS) <= 1 << BOUND_BITS);
+    assert!((MAX_WEIGHTS as u128) << (WEIGHT_BITS + u64::BITS) <= 1 << BOUND_BITS);
     assert!(2 << GAP_BITS < LedgerRing::MODULUS);
 };
 
@@ -53,7 +53,7 @@ pub struct Band<'a> {
     pub lanes: &'a [WeightedLane<'a>],
     /// The least that the sum may be, of magnitude at most 2^96.
     pub low: i128,
-    /// The most that it may be, likewise.
+    /// The most that the sum may be, of magnitude at most 2^96.
     pub high: i128,
 }
 
@@ -65,14 +65,14 @@ pub(crate) struct Variables {
     pub(crate) gaps: [Field; 2],
 }
 
-fn pool_len(terms: usize) -> Result<usize, Error> {
-    Error::unless_within("terms", 0..=MAX_TERMS, terms)?;
-    Ok((terms * WORD_BITS + 2 * GAP_BITS).div_ceil(DEGREE))
+fn pool_len(weights: usize) -> Result<usize, Error> {
+    Error::unless_within("terms", 0..=MAX_WEIGHTS, weights)?;
+    Ok((weights * WORD_BITS + 2 * GAP_BITS).div_ceil(DEGREE))
 }
 
 impl<'a> Band<'a> {
-    /// The lane, the asset and the weight of each term.
-    fn terms(self) -> impl Iterator<Item = (usize, usize, i32)> {
+    /// The lane, the asset and the weight of each balance whose weight is not 0.
+    fn weighted(self) -> impl Iterator<Item = (usize, usize, i32)> {
         let of_lane = |(lane, of): (usize, &'a WeightedLane<'a>)| {
             of.weights.iter().enumerate().map(move |(asset, &k)| (lane, asset, k))
         };
@@ -81,18 +81,18 @@ impl<'a> Band<'a> {
 
     pub(crate) fn relation(self) -> Result<(Relation<'a>, Variables), Error> {
         Error::unless_within("lanes", 1..=MAX_LANES, self.lanes.len())?;
-        let narrow = self.terms().all(|(.., k)| k.unsigned_abs() < 1 << WEIGHT_BITS)
+        let narrow = self.weighted().all(|(.., k)| k.unsigned_abs() < 1 << WEIGHT_BITS)
             && [self.low, self.high].iter().all(|bound| bound.unsigned_abs() <= 1 << BOUND_BITS);
         narrow.then_some(()).ok_or(Error::ClaimTooWide)?;
 
         let mut statement = Statement::new("row claim");
         let st = &mut statement;
         let s = require_key(st, key_parts(self.key));
-        let bits = st.bits(pool_len(self.terms().count())?);
+        let bits = st.bits(pool_len(self.weighted().count())?);
         let mut pool = Pool::new(st, &bits);
         let columns: Vec<_> = self.lanes.iter().map(|lane| opened(st, lane.column, &s)).collect();
         let (mut words, mut sum) = (Vec::new(), Number::default());
-        for (lane, asset, k) in self.terms() {
+        for (lane, asset, k) in self.weighted() {
             let word = pool.read(st, (columns[lane], asset));
             sum = sum + pool.number(word.value) * Scalar::from(k);
             words.push(word);
@@ -106,7 +106,7 @@ impl<'a> Band<'a> {
     /// The pool's bits, given each opened column, and whether the claim is true.
     pub(crate) fn bits(self, variables: &Variables, columns: &[Opened]) -> (Vector<Short>, Choice) {
         let (mut pool, mut sum) = (bits::zeros(variables.gaps[1].end()), Zeroizing::new(0i128));
-        for ((lane, asset, k), word) in self.terms().zip(&variables.words) {
+        for ((lane, asset, k), word) in self.weighted().zip(&variables.words) {
             let reading = Zeroizing::new(columns[lane].read(asset));
             word.put(&mut pool, &reading);
             *sum = sum.wrapping_add(reading.word.wrapping_mul(k.into()));
@@ -125,11 +125,11 @@ impl Variables {
 
 impl ClaimProof {
     /// The exact length of a proof with so many weights other than 0.
-    pub fn proof_len(terms: usize) -> Result<usize, Error> {
-        proof_len(pool_len(terms)?, 0, 0)
+    pub fn proof_len(weights: usize) -> Result<usize, Error> {
+        proof_len(pool_len(weights)?, 0, 0)
     }
 
-    /// Proves it, or refuses if the sum lies outside the band.
+    /// Proves the claim, or refuses if the sum lies outside the band.
     pub fn prove(
         context: &Transcript,
         band: Band<'_>,

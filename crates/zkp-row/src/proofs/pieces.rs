@@ -88,8 +88,8 @@ pub(crate) fn require_ciphertext<'a>(
         return Err(Error::NotRounded);
     }
     let r = statement.bounded(WIDTH, RANDOMNESS_BOUND);
-    for (row, part) in ciphertext.head.0.iter().enumerate() {
-        statement.require_zero(Form::line(matrix_a().row(row), &r) - part);
+    for (i, part) in ciphertext.head.0.iter().enumerate() {
+        statement.require_zero(Form::line(matrix_a().row(i), &r) - part);
     }
     let cells = held.into_iter().zip(readers).zip(&ciphertext.cells);
     let floods: Vec<_> = cells

@@ -12,7 +12,7 @@ use super::parties::{Parties, Shares};
 use super::pieces::{build, require_ciphertext, require_key};
 use super::pool::{Noise, Pool, WORD_BITS, Word};
 use crate::bits::Field;
-use crate::nullifier::{LOW_BITS, Offsets, Tags, serial_offset};
+use crate::nullifier::{LOW_BITS, NullifierKeys, Offsets, serial_offset};
 use crate::setting::classes;
 use crate::suite::{ASSETS, Fixed, RECORD, SERIAL, SERIAL_LEN, matrix_b};
 use crate::{Ciphertext, Column, Error, Nullifier, Setting, Supply, seal};
@@ -31,7 +31,7 @@ pub(crate) struct Row<'a> {
     pub(crate) view: &'a [Column<'a>],
     ciphertext: &'a Ciphertext,
     nullifier: &'a Nullifier,
-    pub(crate) tags: Tags,
+    pub(crate) tags: NullifierKeys,
     /// H(head).
     pub(crate) serial_offset: Offsets,
     /// The positions of the columns, in classes with equal heads. A group's usually are.
@@ -85,7 +85,7 @@ impl<'a> Row<'a> {
             ptr::eq(view[i].head, view[j].head) || view[i].head == view[j].head
         };
         let (heads, serial_offset) = (classes(view.len(), same), serial_offset(&ciphertext.head));
-        let tags = Tags::new(&setting.ledger, setting.lane, accounts);
+        let tags = NullifierKeys::new(&setting.ledger, setting.lane, accounts);
         Ok(Self { setting, view, ciphertext, nullifier, tags, serial_offset, heads })
     }
 
@@ -152,10 +152,8 @@ impl<'a> Row<'a> {
     /// The seal opens to w, whose first polynomial holds the leg's numbers and nothing else.
     fn require_seal(&self, st: &mut Statement<'a>, w: &[Var]) -> Result<Sealed, Error> {
         let residues = self.setting.seal.residues()?;
-        for row in 0..seal::ROWS {
-            st.require_constant_term_zero(
-                Form::line(seal::matrix().row(row), w) - residues.get(row),
-            );
+        for k in 0..seal::RESIDUES {
+            st.require_constant_term_zero(Form::line(seal::matrix().row(k), w) - residues.get(k));
         }
         let sealed = Pool::new(st, &w[..2]);
         st.require_zero_outside(sealed.part(0), 0..seal::AMOUNT.end());
@@ -211,7 +209,7 @@ impl<'a> Row<'a> {
         parties: &Parties,
         s: &[Var],
     ) -> [Number; SERIAL_LEN] {
-        let twice = self.tags.terms.iter().fold(Quadratic::default(), |sum, (g, class)| {
+        let twice = self.tags.by_term.iter().fold(Quadratic::default(), |sum, (g, class)| {
             let keyed = st.define(Form::line(g.row(0), s));
             sum + Quadratic::product(parties.twice_pays(st, class), keyed)
         });

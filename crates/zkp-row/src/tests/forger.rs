@@ -5,7 +5,7 @@ use pqtadl_zkp_core::Short;
 
 use super::*;
 use crate::ciphertext::Coins;
-use crate::nullifier::{Tags, new_serial, serial_offset};
+use crate::nullifier::{NullifierKeys, new_serial, serial_offset};
 use crate::proofs::pieces::owner_secret;
 use crate::proofs::row_relation::{Row, Variables};
 use crate::spend::Spend;
@@ -47,7 +47,7 @@ impl Forger {
         let mut head = Ciphertext::start(&r.to_slots()).head;
         change_head(&mut head.0);
         let spend = table.with(&seal, |setting, view| {
-            let tags = Tags::new(&setting.ledger, setting.lane, setting.accounts);
+            let tags = NullifierKeys::new(&setting.ledger, setting.lane, setting.accounts);
             let opened = Opened::new(view[leg.payer as usize].opened(key, Role::Owner));
             let new = new_serial(&r.to_slots(), &serial_offset(&head));
             Spend::new(setting, &tags, &opened, leg, key, new)

@@ -53,10 +53,10 @@ fn step_1_paying_from_a_serial_word() {
 
 #[test]
 fn step_2_any_one_false_residue_of_the_seal() {
-    for row in 0..seal::ROWS {
+    for k in 0..seal::RESIDUES {
         refused(paying(30), |f| {
             let mut bytes = f.seal.to_bytes();
-            bytes[row * 100 / 8 + 1] ^= 1;
+            bytes[k * 100 / 8 + 1] ^= 1;
             f.seal = Seal::from_bytes(&bytes).unwrap();
         });
     }

@@ -5,6 +5,7 @@ mod bytes;
 mod capsules;
 mod carries;
 mod claims;
+mod descriptions;
 mod forger;
 mod forgeries;
 mod honest;

@@ -11,7 +11,7 @@ use crate::proofs::pieces::{build, key_parts, require_key};
 use crate::proofs::row_relation::Row;
 use crate::suite::{KEY_BOUND, RANDOMNESS_BOUND, check_key_binding, check_noise_budget};
 
-fn blank(readers: usize) -> Ciphertext {
+pub(super) fn blank(readers: usize) -> Ciphertext {
     Ciphertext { head: Head::zero(), cells: vec![Cell::zero(); readers] }
 }
 

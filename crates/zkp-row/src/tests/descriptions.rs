@@ -1,0 +1,42 @@
+//! The hash of each relation's description, which the specification gives a second implementer.
+
+use std::format;
+use std::string::String;
+
+use pqtadl_zkp_core::Relation;
+
+use super::parameters::blank;
+use super::*;
+use crate::proofs::row_relation::Row;
+
+fn line(name: &str, relation: &Relation<'_>) -> String {
+    let (len, hash) = relation.description();
+    format!("| {name} | {len} | `{}` |\n", blake3::Hash::from(hash))
+}
+
+#[test]
+fn the_descriptions_are_those_of_the_specification() {
+    let mut table = Table::empty(2);
+    (table.ledger, table.auditors) = ([0; 32], vec![(key(2).public(), vec![1])]);
+    let row = table.with(&Seal::from_bytes(&[0; Seal::BYTES]).unwrap(), |setting, view| {
+        let (ciphertext, nullifier) = (blank(3), Nullifier([0; 3]));
+        line(
+            "row",
+            &Row::new(setting, view, &ciphertext, &nullifier).unwrap().relation().unwrap().0,
+        )
+    });
+    let (frozen, auditors) = (table.column(0), &[key(2).public().clone()]);
+    let carry = Carry { old_key: key(0).public(), frozen, owner: key(1).public(), auditors };
+    let weights = &core::array::from_fn(|asset| i32::from(asset == 0));
+    let lanes = &[WeightedLane { column: frozen, weights }];
+    let claim = Band { key: key(0).public(), lanes, low: 1, high: 2 };
+    let lines = [
+        row,
+        line("carry", &carry.relation(&blank(2)).unwrap().0),
+        line("row claim", &claim.relation().unwrap().0),
+    ]
+    .concat();
+    // A link to docs/proof-formats.md, so that the packaged crate has the page too.
+    let page = include_str!("../../tests/specification.txt");
+    assert!(page.contains(&lines), "the specification should have:\n{lines}");
+}
