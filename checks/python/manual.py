@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from workspace import ROOT, running, scratch, target
+from workspace import ROOT, built_programs, running, scratch
 
 SECONDS_FOR_A_PAGE = 300
 
@@ -42,7 +42,7 @@ def main(pages: list[Path]) -> int:
     for page in pages:
         if script := script_of(page.read_text()):
             start = time.monotonic()
-            printed = failure(script, target(ROOT) / "debug")
+            printed = failure(script, built_programs())
             print(f"{page.relative_to(ROOT)}: {'ran' if printed is None else 'FAILED'}", end="")
             print(f" in {time.monotonic() - start:.0f} s\n{printed or ''}", end="", flush=True)
             failed += printed is not None

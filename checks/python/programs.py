@@ -1,27 +1,30 @@
 """Lists what a script can rely on in the two programs, one fact to a line.
 
-It reads the flags from `--help`. It then plays a day with every released command, in a folder and
-on a node, and notes each exit status, each JSON key with its type, and each route's answer.
+It reads the flags from `--help`. It then plays a day with every released command, in the paper's
+schemes and in the row scheme, in a folder and on a node. It notes each exit status, each JSON key
+with its type, and each route's answer. A command's text is part of its facts: only add lines.
 """
 
 import json
 import re
 import shlex
-import socket
 import subprocess
-import tempfile
-import time
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from workspace import running, scratch
+from workspace import free_port, running_node, scratch
 
 FILES = {
     "batch.csv": "from,to,asset,amount,ref\nAlder,Birch,USD,1.50,a\n",
     "swap.csv": "from,to,asset,amount\nAlder,Birch,USD,2\nBirch,Alder,BOND,1\n",
+    "ids.csv": (
+        "to,asset,amount,ref,EndToEndId,Execution date,status\n"
+        "Birch,USD,3.25,rent,e2e-1,2024-01-15,approved\n"
+        "Birch,USD,4.00,fees,e2e-2,2024-01-15,cancelled\n"
+    ),
     "day.csv": "from,to,asset,amount\n,Alder,USD,5\nAlder,Birch,USD,1\nBirch,Alder,USD,9\n",
 }
 
@@ -72,6 +75,82 @@ demo day.csv --dir trial --scheme per-asset
 bench --samples 2
 completions bash
 pay 1 USD --to Birch --key trial/keys/alder.key --ledger trial/ledger --out late.tx
+pay 2 USD --to Birch --key trial/keys/alder.key --ledger trial/ledger --out rival.tx
+show alder.pub
+pay 7 USD --to Birch --key alder.key --id wire-1
+pay 7 USD --to Birch --key alder.key --id WIRE-1
+pay 8 USD --to Birch --key alder.key --id wire-1
+issue 9 USD --to Alder --key alder.key --id issue-1
+redeem 6 USD --key alder.key --id redeem-1
+pay --batch ids.csv --key alder.key --only-due --dry-run
+pay --batch ids.csv --key alder.key --only-due
+history --key birch.key --since 9
+pay 1 USD --to Birch --key alder.key --ref rent
+receipt make 9 --key alder.key --out none.receipt
+prune --keep 1
+"""
+
+ROW_DAY = """
+keygen operator
+keygen alder
+keygen birch
+keygen regulator
+init --key operator.key --scheme row
+account add Alder --pub alder.pub --auditor regulator.pub --key operator.key
+account add Birch --pub birch.pub --key operator.key
+asset add USD --decimals 2 --issuer Alder --key operator.key
+asset add BOND --decimals 0 --issuer Birch --key operator.key
+issue 100 USD --to Alder --key alder.key --id issue-1
+pay 7 USD --to Birch --key alder.key --id wire-1 --ref rent
+pay 7 USD --to Birch --key alder.key --id WIRE-1 --ref rent
+pay 8 USD --to Birch --key alder.key --id wire-1
+pay --batch ids.csv --key alder.key --only-due --dry-run
+pay --batch ids.csv --key alder.key --only-due
+pay --batch batch.csv --key alder.key --batch-id one
+pay --batch batch.csv --key alder.key --batch-id ONE --pay-anyway --without-earlier-keys
+pay 1000 USD --to Birch --key alder.key
+issue 5 BOND --to Birch --key birch.key --among Alder
+redeem 1 USD --key alder.key
+receipt make 8 --key birch.key --out rent.receipt
+receipt check rent.receipt
+receipt make 6 --key alder.key --out issue.receipt
+pay 1 USD --to Birch --key alder.key --out pay.tx
+show pay.tx
+submit pay.tx
+propose swap.csv --key alder.key --out swap.tx --expires 10 --batch-id swap-1
+show swap.tx --key birch.key
+approve swap.tx --key birch.key --yes --allow-fewer-decoys
+submit swap.tx
+show 8 --key regulator.key --account Alder
+balance --key regulator.key --account Alder
+audit prove USD>=1 --key birch.key --nonce n --out birch.claim
+audit check birch.claim --nonce n --since 1 --account Birch --claim USD>=1
+key rotate alder2 --key alder.key --out rotate.tx
+show rotate.tx
+approve rotate.tx --key operator.key --yes
+submit rotate.tx
+pay 1 USD --to Birch --key alder.key
+checkpoint --key alder2.key
+balance --key alder2.key
+history --key alder2.key
+checkpoint --key birch.key --auditor regulator.pub --out auditors.tx
+approve auditors.tx --key operator.key --yes
+submit auditors.tx
+balance --key regulator.key --account Birch
+account list
+asset list
+log
+export whole.pqx
+import whole.pqx --ledger copy
+verify
+prune --through 7
+prune --keep 1
+status
+verify --ledger ./ledger
+export pruned.pqx
+demo day.csv --dir trial --scheme row
+pay 1 USD --to Birch --key trial/keys/alder.key --ledger trial/ledger --out late.tx
+pay 2 USD --to Birch --key trial/keys/alder.key --ledger trial/ledger --out rival.tx
 """
 
 
@@ -98,68 +177,84 @@ def flags(command: list[str], environment: dict[str, str]) -> Iterator[str]:
             yield from flags([*command, name], environment)
 
 
-def day(folder: Path, environment: dict[str, str]) -> Iterator[str]:
+def play(script: str, label: str, folder: Path, environment: dict[str, str]) -> Iterator[str]:
+    """Runs each line of the script in `folder`, which gets the payment files."""
+    folder.mkdir()
     for name, text in FILES.items():
         (folder / name).write_text(text)
-    for line in DAY.strip().splitlines():
+    for line in script.strip().splitlines():
         command = ["pqtadl", *shlex.split(line), "--json"]
         run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=False)
-        yield f"exit pqtadl {line}: {run.returncode}"
-        yield from shape(json.loads(run.stdout or "null"), f"json pqtadl {line} $")
+        yield f"exit {label}pqtadl {line}: {run.returncode}"
+        yield from shape(json.loads(run.stdout or "null"), f"json {label}pqtadl {line} $")
 
 
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return int(listener.getsockname()[1])
+class Node:
+    """A network of one node, on the ledger that a day's `demo` left in `folder`."""
 
+    def __init__(self, label: str, folder: Path, environment: dict[str, str]) -> None:
+        self.label, self.port, self.folder = label, free_port(), folder / "net/node0"
+        testnet = f"testnet --nodes 1 --dir net --from trial/ledger --base-port {self.port}"
+        command = ["pqtadl-node", *testnet.split()]
+        subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
+        self.token = (self.folder / "token").read_text().strip()
 
-def routes(folder: Path, environment: dict[str, str]) -> Iterator[str]:
-    """What one node answers, on the ledger that the day's `demo` left."""
-    port = free_port()
-    testnet = f"pqtadl-node testnet --nodes 1 --dir net --from trial/ledger --base-port {port}"
-    subprocess.run(testnet.split(), cwd=folder, env=environment, capture_output=True, check=True)
-    token = (folder / "net/node0/token").read_text().strip()
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-    def ask(route: str, body: bytes | None = None, note: str = "") -> Iterator[str]:
-        kind = "application/json" if route == "/v1/records" else "application/octet-stream"
-        headers = {"Content-Type": kind, "Authorization": f"Bearer {token * (note != 'no token')}"}
+    def ask(self, route: str, body: bytes | dict[str, Any] | None, note: str = "") -> Iterator[str]:
+        kind = "application/json" if isinstance(body, dict) else "application/octet-stream"
+        token = "" if note == "no token" else self.token
+        request = urllib.request.Request(
+            f"http://127.0.0.1:{self.port}{route}",
+            json.dumps(body).encode() if isinstance(body, dict) else body,
+            {"Content-Type": kind, "Authorization": f"Bearer {token}"},
+        )
         try:
-            reply = opener.open(
-                urllib.request.Request(f"http://127.0.0.1:{port}{route}", body, headers)
-            )
+            reply = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request)
         except urllib.error.HTTPError as refusal:
             reply = refusal
-        name = f"route {'GET' if body is None else 'POST'} {route} {note}".strip()
+        name = f"route {self.label}{request.get_method()} {route} {note}".strip()
         content, kind = reply.read(), reply.headers.get_content_type()
         yield f"{name}: {reply.status} {kind}"
         if kind.endswith("json"):
-            yield from shape(json.loads(content), f"{name} $")
+            answer = json.loads(content)
+            yield from shape(answer, f"{name} $")
+            if reply.status >= 400 and "code" in answer:
+                yield f"{name} has the code {answer['code']}"
         elif route == "/metrics":
-            yield from (
-                f"metric {it}" for it in re.findall(r"# TYPE (pqtadl_.*)", content.decode())
-            )
+            metrics = re.findall(r"# TYPE (pqtadl_.*)", content.decode())
+            yield from (f"metric {metric}" for metric in metrics)
 
-    node = ["pqtadl-node", "run", "net/node0"]
-    with tempfile.TemporaryFile() as log, running(node, folder, environment, log):
-        for _ in range(600):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.1)
-        yield from ask("/v1/entries", (folder / "late.tx").read_bytes())
-        yield from ask("/v1/entries", b"no entry", "malformed")
-        yield from ask("/v1/status", note="no token")
+
+def routes(label: str, folder: Path, environment: dict[str, str]) -> Iterator[str]:
+    """What a node answers. Only the row scheme's ledger loses anything to pruning."""
+    node = Node(label, folder, environment)
+    with running_node(node.folder, environment):
+        yield from node.ask("/v1/entries", (folder / "late.tx").read_bytes())
+        yield from node.ask("/v1/entries", (folder / "late.tx").read_bytes(), "again")
+        yield from node.ask("/v1/entries", (folder / "rival.tx").read_bytes(), "stale")
+        yield from node.ask("/v1/entries", b"no entry", "malformed")
+        yield from node.ask("/v1/status", None, "no token")
         for route in ("/health", "/metrics", "/v1/status", "/v1/ids/0", "/v1/ids/x"):
-            yield from (it for it in ask(route) if ".ids[]" not in it)
-        yield from ask("/v1/entries/1")
-        yield from ask("/v1/entries/999")
+            yield from (it for it in node.ask(route, None) if ".ids[]" not in it)
+        yield from node.ask("/v1/entries/1", None)
+        yield from node.ask("/v1/entries/999", None)
         for key in "head summary/1 account/0 asset/0 asset-name/usd column/0/0 sum/0/0".split():
-            yield from ask("/v1/records", json.dumps({"height": 6, "keys": [key]}).encode(), key)
+            yield from node.ask("/v1/records", {"height": 6, "keys": [key]}, key)
+        for height in (1, 999):
+            excerpts = {"excerpts": [{"height": height, "offset": 0, "length": 12}]}
+            yield from node.ask("/v1/excerpts", excerpts, f"of height {height}")
+        for line in ("voters list .", "show node.pub", "prune . --keep 1"):
+            command = ["pqtadl-node", *line.split()]
+            run = subprocess.run(command, cwd=node.folder, env=environment, capture_output=True)
+            yield f"exit {label}pqtadl-node {line}: {run.returncode}"
+        yield from node.ask("/v1/entries/5", None, "after pruning")
+        yield from node.ask("/v1/status", None, "after pruning")
 
 
 def facts(programs: Path) -> set[str]:
     """The interface of the `pqtadl` and `pqtadl-node` in the folder `programs`."""
     with scratch(programs) as (folder, environment):
         lines = {*flags(["pqtadl"], environment), *flags(["pqtadl-node"], environment)}
-        return lines | set(day(folder, environment)) | set(routes(folder, environment))
+        for label, name, script in (("", "paper", DAY), ("(row) ", "row", ROW_DAY)):
+            lines.update(play(script, label, folder / name, environment))
+            lines.update(routes(label, folder / name, environment))
+        return lines
