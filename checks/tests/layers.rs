@@ -20,6 +20,7 @@ const LAYERS: &[&str] = &[
     "schemes",
     "store",
     "files",
+    "payment-files",
     "client",
     "cli",
     "python",
@@ -102,6 +103,12 @@ fn the_node_builds_no_wallet_and_no_reader_of_payment_files() {
     let packages = cargo("tree --locked --package pqtadl-node --edges normal,build --prefix none");
     assert!(packages.contains("pqtadl-store ") && packages.contains("pqtadl-files "));
     assert!(["pqtadl-client", "pqtadl-payment-files"].iter().all(|name| !packages.contains(name)));
+}
+
+#[test]
+fn the_reader_of_payment_files_depends_on_no_other_crate_of_ours() {
+    let packages = cargo("tree --locked --package pqtadl-payment-files --prefix none");
+    assert_eq!(packages.lines().filter(|line| line.starts_with("pqtadl")).count(), 1);
 }
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -2,7 +2,7 @@
 //! archive, or a byte that chooses one part of a good workbook and then that part's new content.
 #![no_main]
 
-#[path = "../../crates/client/tests/support/workbooks.rs"]
+#[path = "../../crates/payment-files/tests/support/workbooks.rs"]
 mod written;
 
 use std::sync::LazyLock;

@@ -2,7 +2,7 @@
 //!
 //! `cargo bench -p pqtadl-cli --bench files [-- SCHEME]`. The status is 1 if a limit is passed.
 
-#[path = "../../client/tests/support/workbooks.rs"]
+#[path = "../../payment-files/tests/support/workbooks.rs"]
 mod workbooks;
 
 use std::path::Path;

@@ -1,13 +1,9 @@
-//! Why a payment file is refused.
+//! Why a payment file is refused: by the file system, by the reader or by the ledger.
 
-use std::fmt;
+use std::path::Path;
 
-use pqtadl_ledger::Date;
+use pqtadl_payment_files::{self as reader, MAX_BYTES};
 
-use super::choices::{DecimalMark, Field};
-use super::excerpt::Excerpt;
-use super::limits::{MAX_BYTES, MAX_ROWS};
-use super::reason::Reason;
 use crate::files;
 
 /// Why a payment file is refused. Each message names the cause and what to do.
@@ -18,27 +14,24 @@ pub enum Error {
     #[error(transparent)]
     File(files::Error),
     /// The file is larger than [`MAX_BYTES`].
-    #[error("the payment file is larger than {} MiB; split it into smaller files", MAX_BYTES >> 20)]
+    #[error("{}", reader::Error::TooLarge)]
     TooLarge,
     /// The file is of another kind.
-    #[error("the payment file is {format}; save it as CSV in UTF-8, .xlsx or .ods")]
+    #[error("{}", reader::Error::NotCsv { format })]
     NotCsv {
         /// What it is.
         format: &'static str,
     },
-    /// The file holds nothing, or no row below its header.
-    #[error("the payment file has no payments; put them under a header like from,to,asset,amount")]
+    /// The file holds nothing, or no line below its header.
+    #[error("{}", reader::Error::Empty)]
     Empty,
-    /// No row looks like a header.
-    #[error(
-        "the payment file has no header that is understood; add the line from,to,asset,amount \
-         above its rows, or name its columns with --column to=HEADING --column amount=HEADING"
-    )]
+    /// No line looks like a header.
+    #[error("{}", reader::Error::NoHeader)]
     NoHeader,
     /// Something is wrong on one line.
     #[error("line {line}: {cause}")]
     Line {
-        /// The line, counted from 1, on which the row starts.
+        /// The line, counted from 1, on which the payment starts.
         line: u64,
         /// What is wrong.
         cause: Box<dyn std::error::Error + Send + Sync>,
@@ -61,205 +54,38 @@ impl Error {
     }
 }
 
-/// What is wrong with a payment file, mostly on one line.
+impl From<reader::Error> for Error {
+    fn from(error: reader::Error) -> Self {
+        match error {
+            reader::Error::TooLarge => Self::TooLarge,
+            reader::Error::NotCsv { format } => Self::NotCsv { format },
+            reader::Error::Empty => Self::Empty,
+            reader::Error::NoHeader => Self::NoHeader,
+            reader::Error::Line { line, cause } => Self::Line { line, cause },
+            reader::Error::Parties(error) => Self::Parties(Box::new((*error).into())),
+            other => Self::Whole(other.into()),
+        }
+    }
+}
+
+/// Reads a file, or a pipe. One past [`MAX_BYTES`] is refused without being read to its end.
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    files::read(path, MAX_BYTES).map_err(|error| match error {
+        files::Error::TooLarge { .. } => Error::TooLarge,
+        other => Error::File(other),
+    })
+}
+
+/// Why a line that was read is no payment on a ledger.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Cause {
-    /// Some bytes are not in the encoding of those before or after them.
-    #[error("the text is not {encoding}, though other parts seem to be; save the file as UTF-8")]
-    Encoding { encoding: &'static str },
-    /// A name makes no sense in Windows-1252, and the file is not UTF-8 or UTF-16.
-    #[error("{text} seems to be in an encoding other than Windows-1252; save the file as UTF-8")]
-    CodePage { text: Excerpt },
-    /// A quote does not close where its cell ends.
-    #[error("a quote (\") does not close at the end of its cell; close it or remove it")]
-    Quote,
-    /// A row is wider than any spreadsheet.
-    #[error("the row has more than {limit} cells; check that this is a payment file")]
-    TooManyColumns { limit: usize },
-    /// The file has too many rows.
-    #[error("the file has more than {MAX_ROWS} rows; split it into smaller files")]
-    TooManyRows,
-    /// Another limit is passed.
-    #[error("the file has more than {limit} {what}; save the payments alone in a smaller file")]
-    Limit { limit: u64, what: &'static str },
-    /// The header lacks a column.
-    #[error(
-        "the header has no `{column}` column; name it with --column {column}=HEADING{}",
-        if *column == Field::Asset { ", or give the file's asset with --asset NAME" } else { "" }
-    )]
-    MissingColumn { column: Field },
-    /// A heading that the caller gave is not in the header, or is there twice.
-    #[error(
-        "the header has {count} columns headed {heading}; give --column or --ignore-column one \
-         of its headings, or a position like #3"
-    )]
-    NoSuchHeading { heading: Excerpt, count: usize },
-    /// One column is named for two fields.
-    #[error("the column {heading} cannot be two fields; correct --column")]
-    ColumnShared { heading: Excerpt },
-    /// Two columns claim the same field.
-    #[error(
-        "the columns {first} and {second} could both be the `{column}`; \
-         choose with --column {column}={first} or --column {column}={second}"
-    )]
-    ColumnTwice { column: Field, first: Excerpt, second: Excerpt },
-    /// A trade has a quantity of one asset and a sum of another.
-    #[error(
-        "it is open whether {amount} is an amount of {asset}, since a trade has both a quantity and a cash \
-         sum; choose with --column amount=HEADING and --column asset=HEADING"
-    )]
-    Trade { amount: Excerpt, asset: Excerpt },
-    /// A title says of all rows what would keep one from being paid.
-    #[error(
-        "the text {text} bears on every row; if they are right as they stand, \
-         say so with --column {field}={}",
-        if *field == Field::Amount { "HEADING" } else { "" }
-    )]
-    Title { text: Excerpt, field: Field },
-    /// The amounts are in thousands or in cents.
-    #[error(
-        "the column {heading} counts multiples or fractions of its asset; write the amounts in \
-         full under a plain heading, or take another column with --column amount=HEADING"
-    )]
-    Scaled { heading: Excerpt },
-    /// A column that no field was taken from seems to bear on a payment.
-    #[error(
-        "the column {heading} is not understood, and its {text} may bear on whether or what to pay; \
-         pass {}--ignore-column {heading}",
-        field.map(|field| format!("--column {field}={heading} or ")).unwrap_or_default()
-    )]
-    NotUnderstood { heading: Excerpt, text: Excerpt, field: Option<Field> },
-    /// A row is not to be paid, and the caller did not ask to leave such rows out.
-    #[error("the row is {reason}; {}", reason.remedy())]
-    Held { reason: Reason },
-    /// A row's asset is stated twice, and differently.
-    #[error("{place} says {unit}, but the asset is {asset}; {remedy}")]
-    Units { place: &'static str, unit: Excerpt, asset: Excerpt, remedy: String },
-    /// Two headings give the amounts two units.
-    #[error(
-        "{text} is not the unit that stands above it; give each row its asset in a column, \
-         and name that with --column asset=HEADING"
-    )]
-    TwoUnits { text: Excerpt },
-    /// A sign like `$` is all that names the asset.
-    #[error("{unit} may be one of several assets; say which with --asset NAME")]
-    OpenUnit { unit: Excerpt },
-    /// A cell holds no date.
-    #[error(
-        "{text} is not a date, so the row may not be due; write it like 2025-11-03, \
-         or pass --column date= to pay whatever the dates"
-    )]
-    NotADate { text: Excerpt },
-    /// A date is due when read one way, and not the other.
-    #[error(
-        "the date {text} may be {earliest}, which is due, or {latest}, which is not; \
-         pass --date-order dmy or --date-order mdy, or write it like {latest}"
-    )]
-    OpenDate { text: Excerpt, earliest: Date, latest: Date },
-    /// A spreadsheet has shortened a long reference or id.
-    #[error(
-        "the {column} {text} is a long number that a spreadsheet has rounded, so the row may have \
-         been paid under its true one; export the file again, or pass --column {column}={heading} \
-         to take it as it is"
-    )]
-    Mangled { column: Field, text: Excerpt, heading: Excerpt },
-    /// Two rows of one payer have one id.
-    #[error(
-        "the id {id} is also that of line {other_line}; give each payment its own, \
-         or pass --column id= if they are not end-to-end ids"
-    )]
-    IdTwice { id: Excerpt, other_line: u64 },
     /// A reference is not one that a ledger can carry.
-    #[error("the reference cannot be sent ({problem}); or pay without it, with --column ref=")]
-    Reference { problem: String },
-    /// What a row says of one party leads to two accounts.
-    #[error(
-        "the `{column}` party could be {first} or {second}; correct the row or the table given \
-         with --parties, or choose a column with --column {column}=HEADING"
-    )]
-    TwoAccounts { column: Field, first: Excerpt, second: Excerpt },
+    #[error("the reference cannot be sent ({0}); or pay without it, with --column ref=")]
+    Reference(pqtadl_ledger::MemoError),
     /// A party is no account.
     #[error("{0}, or map the name to an account with --parties FILE")]
     Stranger(pqtadl_ledger::Error),
-    /// A line of the table of parties does not pair names with an account.
-    #[error("{0}")]
-    PartiesRow(&'static str),
-    /// A sheet's cell cannot be relied on.
-    #[error("the cell {text} {flaw}")]
-    Flawed { text: Excerpt, flaw: Flaw },
-    /// The caller must name a sheet, or another one.
-    #[error("{problem}; choose among {sheets} with --sheet NAME")]
-    Sheet { problem: &'static str, sheets: String },
-    /// An option does not apply to this kind of file.
-    #[error("{flag} does not apply to {kind}; leave it out")]
-    Inapplicable { flag: String, kind: &'static str },
-    /// A workbook or a message is not well formed.
-    #[error("the file is damaged ({0}); export it again")]
-    Damaged(Excerpt),
-    /// XML declares a document type, and so perhaps entities.
-    #[error("the XML has a DOCTYPE or an entity, and none is ever expanded; take it out")]
-    Entity,
-    /// An XML message is no order to pay.
-    #[error(
-        "the file is {0}, and no order to pay; \
-         give a pain.001 (version 03 to 11), pacs.008 or pacs.009 message"
-    )]
-    OtherMessage(String),
-    /// A message lacks an element, has it twice or has it in the wrong place.
-    #[error("{element} {problem}; have the message made again")]
-    Element { element: &'static str, problem: &'static str },
-    /// A message's count or sum is not that of its payments.
-    #[error(
-        "{element} says {stated}, but the payments come to {found}, so the message was cut or \
-         changed; have it made again"
-    )]
-    Control { element: &'static str, stated: Excerpt, found: String },
-    /// A payment stands where only titles may.
-    #[error("this payment stands above the header; move the header to the top")]
-    AboveHeader,
-    /// A row does not line up with the header.
-    #[error(
-        "the header has {expected} cells and this row {found}; \
-         complete or delete the row, and quote any cell that holds a separator"
-    )]
-    Width { expected: usize, found: usize },
-    /// A cell that a payment needs is empty.
-    #[error("the `{column}` cell is empty; fill it in, or delete the row if it is no payment")]
-    EmptyCell { column: Field },
-    /// An amount's comma may have been taken for a separator.
-    #[error("{text} may be one amount or two cells; put the amount in quotes")]
-    SplitAmount { text: Excerpt },
-    /// Nothing in the file says whether a mark is decimal or stands between thousands.
-    #[error(
-        "the amount {text} is ambiguous, since its mark may be decimal or stand for thousands; \
-         pass --decimal-mark point or --decimal-mark comma"
-    )]
-    Ambiguous { text: Excerpt },
-    /// The file's amounts disagree about the decimal mark.
-    #[error(
-        "the amount {text} does not fit the decimal {expected} that line {other_line} shows; \
-         write every amount with the same --decimal-mark"
-    )]
-    MixedMarks { text: Excerpt, expected: DecimalMark, other_line: u64 },
-    /// An amount disagrees with the decimal mark that was given.
-    #[error("the amount {text} does not fit --decimal-mark {expected}; correct one or the other")]
-    OtherMark { text: Excerpt, expected: DecimalMark },
-    /// An amount is negative.
-    #[error(
-        "the amount {text} is negative; to pay the other way, swap `from` and `to`, \
-         or pass --debits-negative if this file writes what is to be paid with a minus"
-    )]
-    Negative { text: Excerpt },
-    /// An amount has an exponent, so a spreadsheet has probably rounded it.
-    #[error("the amount {text} has an exponent and may have been rounded; write all its digits")]
-    Exponent { text: Excerpt },
-    /// An amount is no number.
-    #[error("{text} is not an amount; write digits like 1234.50, or pass --column amount=HEADING")]
-    NotAnAmount { text: Excerpt },
-    /// A cell holds no name.
-    #[error("in the `{column}` cell, {problem}")]
-    Name { column: Field, problem: pqtadl_ledger::NameError },
-    /// A row without a payer stands where only payments may.
+    /// A line without a payer stands where only payments may.
     #[error(
         "the `from` cell is empty; name the payer, pass --fill-down if it means the one above, \
          or issue with `pqtadl issue`"
@@ -274,26 +100,4 @@ impl Cause {
     pub(crate) fn at(self, line: u64) -> Error {
         Error::Line { line, cause: Box::new(self) }
     }
-
-    pub(crate) fn anywhere(self) -> Error {
-        Error::Whole(Box::new(self))
-    }
-
-    /// What a library said of a file that it could not read.
-    pub(crate) fn damaged(problem: impl fmt::Display) -> Self {
-        Self::Damaged(Excerpt::of(&problem.to_string(), 120))
-    }
-}
-
-/// Why a sheet's cell cannot be relied on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Flaw {
-    #[error("holds an error; correct its formula")]
-    Error,
-    #[error("is a formula whose result was not saved; open the workbook and save it again")]
-    Uncomputed,
-    #[error("shows another number than it holds; round it with ROUND(), or type it in")]
-    Rounded,
-    #[error("has more digits than a spreadsheet keeps; type it again, as text")]
-    Long,
 }

@@ -1,10 +1,7 @@
-//! Payment files: tables as spreadsheets and bank systems save them (CSV, .xlsx and .ods), and
-//! ISO 20022 orders to pay (pain.001, pacs.008 and pacs.009).
+//! Payment files in a ledger's terms.
 //!
-//! The reader works out the format, the header and the meaning of each column from the file as a
-//! whole. Whatever could be read in two ways is refused with its line, so no amount is rounded or
-//! guessed and no row is dropped. Time and memory are proportional to the file's size, once
-//! unpacked. Reading needs no ledger, and is not constant-time.
+//! The crate `pqtadl-payment-files` reads the files, and knows no ledger. This module opens them,
+//! gives what they hold the ledger's own names, amounts and dates, and finds it on a ledger.
 //!
 //! ```
 //! use pqtadl_client::payment_file::{Options, PaymentFile};
@@ -12,137 +9,110 @@
 //! let saved = "Payer;Payee;Ccy;Amount\r\nAlder;Birch;EUR;1.000\r\nAlder;Cedar;EUR;12,50\r\n";
 //! let file = PaymentFile::parse(saved.as_bytes(), &Options::default())?;
 //! assert_eq!(file.rows()[0].amount, "1000".parse()?);
-//!
-//! // Without its last row, nothing says whether 1.000 is a thousand or one.
-//! let open = saved.replace("Alder;Cedar;EUR;12,50", "");
-//! let refusal = PaymentFile::parse(open.as_bytes(), &Options::default()).unwrap_err();
-//! assert_eq!(refusal.line(), Some(2));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod choices;
-mod choosing;
-mod collector;
-mod column;
-mod date;
 mod error;
-mod excerpt;
-mod gate;
-mod grid;
-mod header;
-mod heading;
-mod layout;
-mod limits;
-mod message;
-mod number;
-mod on_ledger;
 mod options;
-mod parties;
-mod reason;
-mod records;
-mod remark;
 mod row;
-mod sum;
-mod table;
-mod tabular;
 #[cfg(test)]
 mod tests;
-mod text;
-mod totals;
-mod words;
-mod workbook;
-mod xml;
+mod values;
 
 use std::collections::HashMap;
+use std::mem;
 use std::path::Path;
 
-use pqtadl_ledger::{Leg, View};
-
-pub use self::choices::{
-    DateOrder, DecimalMark, Field, UnknownDateOrder, UnknownDecimalMark, UnknownField,
+use pqtadl_ledger::{Date, Leg, View};
+use pqtadl_payment_files as reader;
+pub use pqtadl_payment_files::{
+    Columns, DateOrder, DecimalMark, Field, MAX_BYTES, Reason, UnknownDateOrder,
+    UnknownDecimalMark, UnknownField, Warning,
 };
-use self::collector::Contents;
-pub use self::date::today;
+
 pub(crate) use self::error::Cause;
 pub use self::error::Error;
-pub use self::limits::{MAX_BYTES, MAX_ROWS};
-pub use self::options::Options;
-pub use self::parties::Parties;
-pub use self::reason::{Reason, Warning};
-pub use self::row::{Columns, LeftOut, Row, Total};
+pub use self::options::{Options, Parties};
+pub use self::row::{LeftOut, Row, Total};
+use self::values::Names;
 
-/// A file that is good as a whole. It has at least one row, to be paid or left out.
+/// The most lines in a payment file: as many as a spreadsheet has.
+pub const MAX_ROWS: usize = reader::MAX_LINES;
+
+/// Today, in UTC.
+pub fn today() -> Date {
+    values::date(reader::today())
+}
+
+/// A file that is good as a whole. It has at least one line, to be paid or left out.
 #[derive(Debug, Clone)]
-pub struct PaymentFile(Contents);
+pub struct PaymentFile {
+    rows: Vec<Row>,
+    left_out: Vec<LeftOut>,
+    /// All that the reader found but the lines.
+    rest: reader::PaymentFile,
+}
 
 impl PaymentFile {
     /// Reads a file, or a pipe. One past [`MAX_BYTES`] is refused without being read to its end.
     pub fn open(path: &Path, options: &Options) -> Result<Self, Error> {
-        Self::parse(&text::read(path)?, options)
+        Self::parse(&error::read(path)?, options)
     }
 
     /// Reads a file's content, which alone tells its format.
     pub fn parse(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(Error::TooLarge);
-        }
-        if bytes.starts_with(b"PK\x03\x04") {
-            return workbook::read(bytes, options).map(Self);
-        }
-        let text = text::decode(bytes)?;
-        if options.sheet.is_some() {
-            let kind = "a file that is no workbook";
-            return Err(Cause::Inapplicable { flag: "--sheet".into(), kind }.anywhere());
-        }
-        if xml::is_xml(&text.content) {
-            return message::read(&text.content, options).map(Self);
-        }
-        tabular::read(&table::find(&text.content, options)?, text.legacy, options).map(Self)
+        let (mut rest, mut names) =
+            (reader::PaymentFile::parse(bytes, &options.0)?, Names::default());
+        let rows = mem::take(&mut rest.payments).into_iter().map(|it| Row::of(it, &mut names));
+        let rows = rows.collect::<Result<_, _>>()?;
+        let left_out = mem::take(&mut rest.left_out).into_iter();
+        let left_out = left_out.map(|it| LeftOut::of(it, &mut names)).collect();
+        Ok(Self { rows, left_out, rest })
     }
 
-    /// The rows that are to be paid, in the file's order.
+    /// The lines that are to be paid, in the file's order.
     pub fn rows(&self) -> &[Row] {
-        &self.0.rows
+        &self.rows
     }
 
-    /// The other rows. There are none unless [`Options::with_only_due`] asked to leave them out.
+    /// The other lines. There are none unless [`Options::with_only_due`] asked to leave them out.
     pub fn left_out(&self) -> &[LeftOut] {
-        &self.0.left_out
+        &self.left_out
     }
 
     /// What the file's owner should know before it is paid.
     pub fn warnings(&self) -> &[Warning] {
-        &self.0.warnings
+        &self.rest.warnings
     }
 
     /// Which column each field was taken from.
     pub fn columns(&self) -> &Columns {
-        &self.0.columns
+        &self.rest.columns
     }
 
     /// An ISO 20022 message's own id.
     pub fn message_id(&self) -> Option<&str> {
-        self.0.message_id.as_deref()
+        self.rest.message_id.as_deref()
     }
 
-    /// What the rows that are to be paid come to in each asset.
+    /// What the lines that are to be paid come to in each asset.
     pub fn totals(&self) -> Vec<Total> {
         Total::of(self.rows())
     }
 
-    /// The rows as payments on a ledger. An issuance, an unknown name and an amount that the asset
-    /// cannot hold exactly are refused with the row's line.
+    /// The lines as payments on a ledger. An issuance, an unknown name and an amount that the asset
+    /// cannot hold exactly are refused with the line's number.
     pub fn legs(&self, view: &dyn View) -> Result<Vec<Leg>, Error> {
         self.rows().iter().map(|row| row.leg(view)).collect()
     }
 
-    /// The rows as they settle: those that share a reference together, at the first one's place,
-    /// and each of the others alone. A description or an invoice's number ties no rows.
+    /// The lines as they settle: those that share a reference together, at the first one's place,
+    /// and each of the others alone. A description or an invoice's number ties no lines.
     pub fn groups(&self) -> Vec<Vec<&Row>> {
         let mut groups: Vec<Vec<&Row>> = Vec::new();
         let mut places = HashMap::new();
         for row in self.rows() {
-            let (next, tie) = (groups.len(), row.folded_reference().filter(|_| self.0.tied));
+            let (next, tie) = (groups.len(), row.folded_reference().filter(|_| self.rest.tied));
             let place = tie.map_or(next, |it| *places.entry(it).or_insert(next));
             match groups.get_mut(place) {
                 Some(group) => group.push(row),

@@ -1,111 +1,88 @@
-//! What the caller knows about a file.
+//! What the caller knows about a file, in the ledger's terms.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashMap;
+use std::path::Path;
 
-use pqtadl_ledger::{Date, Name};
+use pqtadl_ledger::{Date, Name, View, list_accounts, list_assets};
+use pqtadl_payment_files::{self as reader, DateOrder, DecimalMark, Field};
 
-use super::choices::{DateOrder, DecimalMark, Field};
-use super::date::{self, Calendar};
-use super::error::Cause;
-use super::heading::Meaning;
-use super::parties::Parties;
-use super::words;
+use super::error::{self, Error};
+use super::values;
 
 /// What the caller knows about a file that the file may not show.
 #[derive(Debug, Clone, Default)]
-pub struct Options {
-    pub(super) decimal_mark: Option<DecimalMark>,
-    pub(super) columns: BTreeMap<Field, String>,
-    pub(super) ignored: Vec<String>,
-    pub(super) asset: Option<Name>,
-    pub(super) payer: Option<Name>,
-    pub(super) only_due: bool,
-    pub(super) fill_down: bool,
-    pub(super) no_totals: bool,
-    pub(super) debits_negative: bool,
-    pub(super) payable: Vec<String>,
-    pub(super) parties: Parties,
-    pub(super) sheet: Option<String>,
-    /// Empty if the caller has no ledger.
-    pub(super) accounts: HashSet<Name>,
-    pub(super) assets: HashSet<Name>,
-    date_order: Option<DateOrder>,
-    today: Option<Date>,
-}
+pub struct Options(pub(super) reader::Options);
 
 impl Options {
     /// Sets the decimal mark. With `None`, the file's own amounts must show it.
     pub fn with_decimal_mark(self, decimal_mark: Option<DecimalMark>) -> Self {
-        Self { decimal_mark, ..self }
+        Self(self.0.with_decimal_mark(decimal_mark))
     }
 
     /// Says which column holds a field: its heading, a position like `#3`, or `""` for none.
-    pub fn with_column(mut self, field: Field, heading: &str) -> Self {
-        self.columns.insert(field, heading.trim().into());
-        self
+    pub fn with_column(self, field: Field, heading: &str) -> Self {
+        Self(self.0.with_column(field, heading))
     }
 
     /// Says that a column has no bearing on any payment.
-    pub fn with_ignored(mut self, heading: &str) -> Self {
-        self.ignored.push(heading.trim().into());
-        self
+    pub fn with_ignored(self, heading: &str) -> Self {
+        Self(self.0.with_ignored(heading))
     }
 
-    /// Gives the asset of rows that name none. A row that names another is refused.
+    /// Gives the asset of lines that name none. A line that names another is refused.
     pub fn with_asset(self, asset: Option<Name>) -> Self {
-        Self { asset, ..self }
+        Self(self.0.with_asset(asset.map(values::name_to_read)))
     }
 
     /// Gives the payer of a file that has no column for one. An empty cell in such a column still
     /// means an issuance.
     pub fn with_payer(self, payer: Option<Name>) -> Self {
-        Self { payer, ..self }
+        Self(self.0.with_payer(payer.map(values::name_to_read)))
     }
 
-    /// Leaves out the rows that are not to be paid, where otherwise the first refuses the file.
+    /// Leaves out the lines that are not to be paid, where otherwise the first refuses the file.
     pub fn with_only_due(self, only_due: bool) -> Self {
-        Self { only_due, ..self }
+        Self(self.0.with_only_due(only_due))
     }
 
     /// Takes an empty payer for the one above it.
     pub fn with_fill_down(self, fill_down: bool) -> Self {
-        Self { fill_down, ..self }
+        Self(self.0.with_fill_down(fill_down))
     }
 
-    /// Reads a row that looks like a total as any other.
+    /// Reads a line that looks like a total as any other.
     pub fn with_no_totals(self, no_totals: bool) -> Self {
-        Self { no_totals, ..self }
+        Self(self.0.with_no_totals(no_totals))
     }
 
     /// Takes negative amounts for the payments, and positive ones for money coming in.
     pub fn with_debits_negative(self, debits_negative: bool) -> Self {
-        Self { debits_negative, ..self }
+        Self(self.0.with_debits_negative(debits_negative))
     }
 
     /// Adds a status that means "to be paid". It may be the empty one.
-    pub fn with_payable_status(mut self, status: &str) -> Self {
-        self.payable.push(status.trim().into());
-        self
+    pub fn with_payable_status(self, status: &str) -> Self {
+        Self(self.0.with_payable_status(status))
     }
 
     /// Gives the accounts that IBANs, BICs, LEIs and other names stand for.
     pub fn with_parties(self, parties: Parties) -> Self {
-        Self { parties, ..self }
+        Self(self.0.with_parties(parties.read))
     }
 
     /// Names a workbook's sheet. With `None`, exactly one visible sheet must hold payments.
     pub fn with_sheet(self, sheet: Option<String>) -> Self {
-        Self { sheet, ..self }
+        Self(self.0.with_sheet(sheet))
     }
 
     /// Says how to read `03/11/2025`. With `None`, the file's other dates may show it.
     pub fn with_date_order(self, date_order: Option<DateOrder>) -> Self {
-        Self { date_order, ..self }
+        Self(self.0.with_date_order(date_order))
     }
 
     /// Sets the last day that is due. With `None`, it is today in UTC.
     pub fn with_today(self, today: Option<Date>) -> Self {
-        Self { today, ..self }
+        Self(self.0.with_today(today.map(values::date_to_read)))
     }
 
     /// Gives the names that a ledger has. They tell an account called Total from a total, an asset
@@ -115,58 +92,40 @@ impl Options {
         accounts: impl IntoIterator<Item = Name>,
         assets: impl IntoIterator<Item = Name>,
     ) -> Self {
-        Self {
-            accounts: accounts.into_iter().collect(),
-            assets: assets.into_iter().collect(),
-            ..self
-        }
+        let accounts = accounts.into_iter().map(values::name_to_read);
+        Self(self.0.with_known(accounts, assets.into_iter().map(values::name_to_read)))
     }
 
-    pub(super) fn calendar(&self) -> Calendar {
-        Calendar { today: self.today.unwrap_or_else(date::today), order: self.date_order }
-    }
-
-    /// Whether the caller named a column for a field, or said that it has none.
-    pub(super) fn settles(&self, field: Field) -> bool {
-        self.columns.contains_key(&field)
-    }
-
-    /// What a heading means on this ledger.
-    pub(super) fn meaning(&self, heading: &str) -> Meaning {
-        Meaning::of(heading, |text| self.known_asset(text).is_some())
-    }
-
-    /// The account that `text` names, in the table of parties or on the ledger.
-    pub(super) fn party(&self, text: &str) -> Option<&Name> {
-        self.parties.account(text).or_else(|| find(&self.accounts, text))
-    }
-
-    pub(super) fn names_another_than_the_payer(&self, text: &str) -> bool {
-        self.party(text).is_some_and(|it| Some(it) != self.payer.as_ref())
-    }
-
-    /// The asset that a unit like `€` stands for. Of the many that `$` may, only one may be known.
-    pub(super) fn asset_meant_by<'a>(&'a self, unit: &'a str) -> Result<&'a str, Cause> {
-        let Some(codes) = words::currencies(unit).filter(|_| self.known_asset(unit).is_none())
-        else {
-            return Ok(unit);
-        };
-        let given = self.asset.as_ref().map(Name::as_str).filter(|it| words::fits(unit, it));
-        let known: Vec<_> = codes.iter().filter(|code| self.known_asset(code).is_some()).collect();
-        match (given, codes, &known[..]) {
-            (Some(given), ..) => Ok(given),
-            (_, [code], _) | (_, _, &[code]) => Ok(code),
-            _ => Err(Cause::OpenUnit { unit: unit.into() }),
-        }
-    }
-
-    /// The asset, of the ledger's or the one given, that `text` names.
-    pub(super) fn known_asset(&self, text: &str) -> Option<&Name> {
-        let given = self.asset.as_ref().filter(|it| Name::new(text).is_ok_and(|name| name == **it));
-        given.or_else(|| find(&self.assets, text))
+    /// Gives the names of a ledger's accounts and assets, as [`with_ledger`](Self::with_ledger) does.
+    pub fn on_ledger(self, view: &dyn View) -> Result<Self, pqtadl_ledger::Error> {
+        let accounts = list_accounts(view)?.into_iter().map(|it| it.name);
+        Ok(self.with_ledger(accounts, list_assets(view)?.into_iter().map(|it| it.name)))
     }
 }
 
-fn find<'n>(names: &'n HashSet<Name>, text: &str) -> Option<&'n Name> {
-    if names.is_empty() { None } else { names.get(&Name::new(text).ok()?) }
+/// Which account each IBAN, BIC, LEI or other name stands for. [`reader::Parties`] has the format.
+#[derive(Debug, Clone, Default)]
+pub struct Parties {
+    read: reader::Parties,
+    /// The ledger's form of each account, by its spelling.
+    accounts: HashMap<Box<str>, Name>,
+}
+
+impl Parties {
+    /// Reads the table from a file.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::parse(&error::read(path)?)
+    }
+
+    /// Reads the table. An IBAN, an LEI or a pair's name that it gives to two accounts is refused.
+    pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
+        let read = reader::Parties::parse(bytes)?;
+        let accounts = read.accounts().map(|it| (it.as_str().into(), values::name(it))).collect();
+        Ok(Self { read, accounts })
+    }
+
+    /// The account that a name stands for. Case and spaces do not count, nor a BIC's last `XXX`.
+    pub fn account(&self, name: &str) -> Option<&Name> {
+        self.accounts.get(self.read.account(name)?.as_str())
+    }
 }

@@ -1,20 +1,18 @@
-//! What a file is read into.
+//! A file's line in the ledger's terms.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use pqtadl_ledger::{Date, Decimal, Name};
+use pqtadl_ledger::{Date, Decimal, Leg, Name, Reference, View, find_account, find_asset};
+use pqtadl_payment_files::{self as reader, Reason, fold};
 
-use super::choices::Field;
-use super::date::Readings;
-use super::reason::Reason;
-use super::sum::Sum;
+use super::error::{Cause, Error};
+use super::values::{self, Names};
 
-/// One payment, or one issuance. Rows that spell a name alike share it.
+/// One line of a file: a payment, or an issuance. Lines that spell a name alike share it.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Row {
-    /// The line on which it starts, counted from 1. In a sheet, the row's number.
+    /// The line on which it starts, counted from 1. In a sheet, the number at its left.
     pub line: u64,
     /// The payer, or `None` for an issuance.
     pub from: Option<Arc<Name>>,
@@ -26,18 +24,34 @@ pub struct Row {
     pub amount: Decimal,
     /// What it is for, trimmed and in NFC. A placeholder like `NOTPROVIDED` is none.
     pub reference: Option<String>,
-    /// Its end-to-end id, which no other row of its payer has.
+    /// Its end-to-end id, which no other line of its payer has.
     pub id: Option<String>,
     /// The day on which it fell due, if the file gives one that reads only one way.
     pub date: Option<Date>,
     /// Its invoice's number, if the file has that beside the reference.
     pub invoice: Option<String>,
-    pub(super) readings: Option<Readings>,
-    /// The cell, placeholder or not, under one of the few headings by which 0.1.0 knew a reference.
-    pub(super) released_reference: Option<Box<str>>,
+    readings: Option<[Date; 2]>,
+    plain_reference: Option<Box<str>>,
 }
 
 impl Row {
+    pub(super) fn of(payment: reader::Payment, names: &mut Names) -> Result<Self, Error> {
+        let amount = values::amount(payment.amount);
+        Ok(Self {
+            line: payment.line,
+            from: payment.from.map(|it| names.get(&it)),
+            to: names.get(&payment.to),
+            asset: names.get(&payment.asset),
+            amount: amount.map_err(|error| Cause::Ledger(error.into()).at(payment.line))?,
+            reference: payment.reference,
+            id: payment.id,
+            date: payment.date.map(values::date),
+            invoice: payment.invoice,
+            readings: payment.readings.map(|it| [it.earliest, it.latest].map(values::date)),
+            plain_reference: payment.plain_reference,
+        })
+    }
+
     /// Whether it is neither an issuance nor a payment to oneself.
     pub fn pays_another(&self) -> bool {
         self.from.as_ref().is_some_and(|from| *from != self.to)
@@ -45,12 +59,12 @@ impl Row {
 
     /// Its amount, with as many decimals as the file gave it.
     pub fn written_amount(&self) -> String {
-        Sum::of(self.amount).to_string()
+        values::amount_as_written(self.amount).to_string()
     }
 
     /// The earliest and the latest day that its date may mean: `03/11/2025` has two.
     pub fn date_readings(&self) -> Option<[Date; 2]> {
-        self.readings.map(|it| [it.earliest, it.latest])
+        self.readings
     }
 
     /// The form in which references are compared: without regard to case.
@@ -58,18 +72,40 @@ impl Row {
         self.reference.as_deref().map(fold)
     }
 
-    /// The folded reference by which a journal of version 0.1.0 knows this row.
+    /// The folded reference by which a journal of the first release knows this line.
     pub fn released_reference(&self) -> Option<String> {
-        self.released_reference.as_deref().map(fold)
+        self.plain_reference.as_deref().map(fold)
+    }
+
+    /// The reference as the payee reads it, where a scheme carries one: on a single line. One that
+    /// is too long is refused, and never cut.
+    pub fn travelling_reference(&self) -> Result<Option<Reference>, Error> {
+        (self.reference.as_deref().map(Reference::new).transpose())
+            .map_err(|problem| Cause::Reference(problem).at(self.line))
+    }
+
+    /// The payment on a ledger.
+    pub(crate) fn leg(&self, view: &dyn View) -> Result<Leg, Error> {
+        let from = self.from.as_ref().ok_or_else(|| Cause::Issuance.at(self.line))?;
+        let account = |name: &Name| match find_account(view, name) {
+            Ok(account) => Ok(account.id),
+            Err(error) if error.kind() == pqtadl_ledger::ErrorKind::Invalid => {
+                Err(Cause::Stranger(error))
+            }
+            Err(error) => Err(error.into()),
+        };
+        let resolve = || -> Result<Leg, Cause> {
+            let (from, to) = (account(from)?, account(&self.to)?);
+            let asset = find_asset(view, &self.asset)?;
+            let amount =
+                self.amount.to_amount(asset.decimals).map_err(pqtadl_ledger::Error::from)?;
+            Ok(Leg { from, to, asset: asset.id, amount })
+        };
+        resolve().map_err(|cause| cause.at(self.line))
     }
 }
 
-/// The form in which texts are compared: without regard to case.
-pub(super) fn fold(text: &str) -> String {
-    text.to_uppercase().to_lowercase()
-}
-
-/// A row that is not to be paid.
+/// A line that is not to be paid.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct LeftOut {
@@ -81,56 +117,36 @@ pub struct LeftOut {
     pub row: Option<Box<Row>>,
 }
 
-/// What a file's rows come to in one asset.
+impl LeftOut {
+    pub(super) fn of(left_out: reader::LeftOut, names: &mut Names) -> Self {
+        let row = left_out.payment.and_then(|it| Row::of(*it, names).ok());
+        Self { line: left_out.line, reason: left_out.reason, row: row.map(Box::new) }
+    }
+}
+
+/// What a file's lines come to in one asset.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Total {
     /// The asset, as the file first spells it.
     pub asset: Arc<Name>,
-    /// How many rows.
+    /// How many lines.
     pub rows: u64,
     /// Their exact sum, with the most decimals that any of them was written with.
     pub amount: String,
 }
 
 impl Total {
-    /// What these rows come to in each asset, in the order in which they name them.
+    /// What these lines come to in each asset, in the order in which they name them.
     pub fn of<'r>(rows: impl IntoIterator<Item = &'r Row>) -> Vec<Self> {
-        let (mut sums, mut places) = (Vec::new(), HashMap::new());
-        for row in rows {
-            let place = *places.entry(&row.asset).or_insert_with(|| {
-                sums.push((row.asset.clone(), 0, Sum::default()));
-                sums.len() - 1
-            });
-            sums[place].1 += 1;
-            sums[place].2.add(Sum::of(row.amount));
-        }
-        let total = |(asset, rows, sum): (_, _, Sum)| Self { asset, rows, amount: sum.to_string() };
-        sums.into_iter().map(total).collect()
-    }
-}
-
-/// Which column each field was taken from. In a message, the columns are its elements.
-#[derive(Debug, Clone, Default)]
-pub struct Columns {
-    pub(super) taken: Vec<(Field, String)>,
-    pub(super) ignored: Vec<String>,
-}
-
-impl Columns {
-    /// Each column that was read, with the field that it bears on. A field may have several: an
-    /// IBAN beside a name, an invoice beside a reference, or two statuses. Its main one is first.
-    pub fn taken(&self) -> impl Iterator<Item = (Field, &str)> {
-        self.taken.iter().map(|(field, heading)| (*field, heading.as_str()))
-    }
-
-    /// The heading of a field's main column, if it has one.
-    pub fn heading(&self, field: Field) -> Option<&str> {
-        self.taken().find(|(it, _)| *it == field).map(|(_, heading)| heading)
-    }
-
-    /// The headings of the other columns.
-    pub fn ignored(&self) -> &[String] {
-        &self.ignored
+        let amounts = rows.into_iter().map(|it| (&it.asset, values::amount_as_written(it.amount)));
+        let totals = reader::Total::of(amounts).into_iter();
+        totals
+            .map(|it| Self {
+                asset: it.asset.clone(),
+                rows: it.payments,
+                amount: it.amount.to_string(),
+            })
+            .collect()
     }
 }

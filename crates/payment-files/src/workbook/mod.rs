@@ -1,0 +1,83 @@
+//! Workbooks: .xlsx and .ods. calamine gives the values. A survey before it keeps the limits, and
+//! finds what calamine does not tell: hidden rows, and what a number's cell shows.
+
+mod ods;
+mod package;
+mod sheet;
+mod shown;
+mod xlsx;
+
+use self::package::Package;
+use self::sheet::Sheet;
+use super::error::{Cause, Error};
+use super::excerpt::Excerpt;
+use super::grid::Grid;
+use super::limits::HEADER_LINES;
+use super::options::Options;
+use super::payment::PaymentFile;
+use super::payment::fold;
+use super::reason::Concern;
+use super::{header, remark, tabular};
+
+/// Reads the sheet that the caller named, or else the only visible one that holds payments.
+pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PaymentFile, Error> {
+    let package = Package::open(bytes).map_err(Cause::anywhere)?;
+    let is_wanted = |name: &str, visible| match &options.sheet {
+        Some(asked) => fold(asked.trim()) == fold(name.trim()),
+        None => visible,
+    };
+    let sheets = if package.has("content.xml") {
+        ods::read(bytes, package, is_wanted)
+    } else if package.has("_rels/.rels")
+        && !package.has("xl/workbook.bin")
+        && !package.has("word/document.xml")
+    {
+        xlsx::read(bytes, package, is_wanted)
+    } else {
+        return Err(Error::NotCsv { format: "a ZIP archive that is no .xlsx or .ods workbook" });
+    };
+    let sheets = sheets.map_err(Cause::anywhere)?;
+    let refusal = |problem| {
+        let names =
+            sheets.iter().take(10).map(|(name, _)| Excerpt::from(name.as_str()).to_string());
+        Cause::Sheet { problem, sheets: names.collect::<Vec<_>>().join(", ") }.anywhere()
+    };
+
+    let read: Vec<_> = sheets.iter().filter_map(|(name, it)| Some((name, it.as_ref()?))).collect();
+    let filled: Vec<_> = read.iter().filter(|(_, sheet)| !sheet.is_empty()).collect();
+    let mut tables: Vec<_> =
+        filled.iter().filter_map(|(name, it)| Some((name, table(it, options)?))).collect();
+    if tables.iter().any(|(_, (suffices, _))| *suffices) {
+        tables.retain(|(_, (suffices, _))| *suffices);
+    }
+    match &tables[..] {
+        [(name, _)] if options.sheet.is_none() && remark::heads_held_rows(name) => {
+            Err(refusal("the sheet's name says that its rows are not to be paid"))
+        }
+        [(name, (_, grid))] => {
+            let mut contents = tabular::read(grid, false, options)?;
+            let concern = Concern::OtherSheets(name.as_str().into());
+            contents.warnings.extend((filled.len() > 1).then(|| concern.at(None)));
+            Ok(contents)
+        }
+        [] if read.is_empty() => Err(refusal("the workbook has no such sheet, or no visible one")),
+        [] if filled.is_empty() => Err(Error::Empty),
+        [] => Err(Error::NoHeader),
+        _ => Err(refusal("several sheets could hold the payments")),
+    }
+}
+
+/// The table in a sheet, and whether its header has a payee and an amount.
+fn table<'a>(sheet: &'a Sheet, options: &Options) -> Option<(bool, Grid<'a>)> {
+    let (likeness, header, above) =
+        header::find(sheet.records().take(HEADER_LINES).zip(0..), options)?;
+    // A note may stand in a column that has no heading.
+    let width = sheet.records().map(|row| row.cells.len()).max()?;
+    let header = header.widened(width);
+    let line = header.line;
+    let body = Box::new(move || {
+        Box::new(sheet.records().skip(above + 1).map(move |it| Ok(sheet.completed(it, line)))) as _
+    });
+    let titles = sheet.records().take(above).collect();
+    Some((likeness.suffices, Grid { titles, header, body, separator: None }))
+}
