@@ -1,6 +1,6 @@
-//! What each row's proof is about: its readers' keys, and its view.
+//! What each row's proof is about: its readers' keys, and its anchored columns.
 //!
-//! A row's view is its listed columns as they stood at its anchor. If it follows, each of them also
+//! Those are its listed columns as they stood at its anchor. If the row follows, each of them also
 //! gains the head and cell of every earlier row of its chain that lists it.
 
 use alloc::{collections::BTreeMap, vec::Vec};
@@ -16,7 +16,7 @@ use crate::{
     layout::{Group, SLOTS, place_of, position},
     refusal::Refusal,
     state::{
-        columns::Columns,
+        columns::GroupColumns,
         members::{Roster, Rosters},
         records::Records,
     },
@@ -43,10 +43,10 @@ pub(crate) struct Stage {
     seal: Seal,
     supply: Option<Supply>,
     roster: Roster,
-    /// One for each cell.
+    /// The key of each cell's reader.
     keys: Vec<PublicKey>,
-    /// One for each group.
-    columns: Vec<Columns>,
+    /// The anchored columns of each group.
+    columns: Vec<GroupColumns>,
 }
 
 impl Stage {
@@ -54,7 +54,7 @@ impl Stage {
         self.keys.len()
     }
 
-    /// Hands `work` the row's setting and its view.
+    /// Hands `work` the row's setting and its anchored columns.
     pub(crate) fn with<T>(&self, work: impl FnOnce(&Setting<'_>, &[Column<'_>]) -> T) -> T {
         let Self { ledger, lane, seal, supply, roster, keys, columns } = self;
         let (owners, auditors) = keys.split_at(roster.accounts.len());
@@ -63,14 +63,14 @@ impl Stage {
         let auditors = roster.auditors.iter().zip(auditors);
         let auditors = auditors.map(|((_, audits), key)| Auditor { key, audits });
         let (accounts, auditors) = (&Vec::from_iter(accounts), &Vec::from_iter(auditors));
-        let view = (0..owners.len()).map(|at| columns[at / SLOTS].column(at % SLOTS));
+        let anchored = (0..owners.len()).map(|at| columns[at / SLOTS].column(at % SLOTS));
         let (ledger, lane, supply) = (ledger.0, lane.0, *supply);
-        work(&Setting { ledger, lane, accounts, auditors, seal, supply }, &Vec::from_iter(view))
+        work(&Setting { ledger, lane, accounts, auditors, seal, supply }, &Vec::from_iter(anchored))
     }
 }
 
-/// Goes through `links`. `step` gives each row's ciphertext, in order, since the next row's view may
-/// need it. `finish` proves or verifies the row, on any thread.
+/// Goes through `links`. `step` gives each row's ciphertext, in order, since the next row's columns may
+/// gain it. `finish` proves or verifies the row, on any thread.
 pub(crate) fn walk<S: Send, T: Send>(
     view: &dyn View,
     head: Head,
@@ -83,23 +83,23 @@ pub(crate) fn walk<S: Send, T: Send>(
         *chain = if link.follows { *chain } else { index };
         Some(*chain)
     }));
-    let mut reader =
-        Reader { view, head, rosters: Rosters::new(view, head), keys: BTreeMap::new() };
-    let (mut columns, mut results) = (BTreeMap::<(usize, Group), Columns>::new(), Vec::new());
+    let mut loader =
+        StageLoader { view, head, rosters: Rosters::new(view, head), keys: BTreeMap::new() };
+    let (mut columns, mut results) = (BTreeMap::<(usize, Group), GroupColumns>::new(), Vec::new());
     while results.len() < links.len() {
         let rest = || links.iter().zip(&chains).skip(results.len());
         columns.retain(|(chain, group), _| {
             rest().any(|(link, other)| other == chain && link.terms.groups.contains(group))
         });
         let (mut run, mut listed) = (Vec::new(), Vec::new());
-        let mut earlier_keys = mem::take(&mut reader.keys);
+        let mut earlier_keys = mem::take(&mut loader.keys);
         for (&link, &chain) in rest() {
             let groups = link.terms.groups.iter().copied();
             let new =
                 Vec::from_iter(groups.clone().filter(|it| !columns.contains_key(&(chain, *it))));
-            let read = Columns::of(&Records::at(view, link.anchor), &new, link.terms.lane)?;
+            let read = GroupColumns::of(&Records::at(view, link.anchor), &new, link.terms.lane)?;
             columns.extend(new.into_iter().map(|group| (chain, group)).zip(read));
-            run.push((link, chain, reader.stage(link, &mut earlier_keys)?));
+            run.push((link, chain, loader.stage(link, &mut earlier_keys)?));
             for key in groups.map(|group| (chain, group)) {
                 if !listed.contains(&key) {
                     listed.push(key);
@@ -131,15 +131,15 @@ pub(crate) fn walk<S: Send, T: Send>(
 
 type Keys = BTreeMap<Fingerprint, PublicKey>;
 
-struct Reader<'v> {
+struct StageLoader<'v> {
     view: &'v dyn View,
     head: Head,
     rosters: Rosters<'v>,
-    /// Those of the present run.
+    /// The keys of the present run of rows.
     keys: Keys,
 }
 
-impl Reader<'_> {
+impl StageLoader<'_> {
     /// A row's stage, but for its columns.
     fn stage(&mut self, link: Link<'_>, earlier_keys: &mut Keys) -> Result<Stage, Error> {
         let Link { place, terms, anchor, .. } = link;

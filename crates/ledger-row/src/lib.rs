@@ -5,6 +5,8 @@
     not(test),
     deny(clippy::cast_possible_truncation, clippy::cast_sign_loss, clippy::unwrap_used)
 )]
+// A wildcard would take a new kind of entry for one of the old.
+#![cfg_attr(not(test), deny(clippy::wildcard_enum_match_arm))]
 
 extern crate alloc;
 #[cfg(test)]

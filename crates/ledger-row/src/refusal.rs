@@ -52,7 +52,7 @@ pub enum Refusal {
     #[error("row {0} lacks its payer's approval; pass the whole proposal on to be approved")]
     Unfilled(usize),
     /// The carry's column was never frozen, or has been carried.
-    #[error("{0} has no such column left to carry; run `pqtadl checkpoint` again")]
+    #[error("{0} has no such column left to carry; make the checkpoint again")]
     NothingToCarry(Name),
     /// A claim is about a height at which some of the money lay in a frozen column.
     #[error(
@@ -121,6 +121,7 @@ impl Refusal {
         if let Error::Scheme { cause, .. } = error { cause.downcast_ref() } else { None }
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "any other refusal is final")]
     fn kind(&self) -> ErrorKind {
         use Refusal::*;
         match self {
@@ -138,6 +139,7 @@ impl From<Refusal> for Error {
 }
 
 /// Turns a verifier's error into the refusal of this proof.
+#[expect(clippy::wildcard_enum_match_arm, reason = "any other error is about the entry's shape")]
 pub(crate) fn unverified(proof: ProofKind) -> impl FnOnce(pqtadl_zkp_row::Error) -> Error {
     move |error| match error {
         pqtadl_zkp_row::Error::Proof(cause) => proof.failed()(cause.into()),

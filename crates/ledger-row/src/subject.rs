@@ -10,9 +10,9 @@ use pqtadl_zkp_row::{ASSETS, Band, Carry, Cell, Head, WeightedLane};
 use crate::{
     refusal::Refusal,
     state::{
-        columns::Column,
+        columns::ColumnSum,
+        lineage::{KeyTerm, Lineage, frozen_column},
         records::Records,
-        terms::{Lineage, Term, frozen_column},
     },
 };
 
@@ -25,12 +25,12 @@ pub(crate) struct CarrySubject {
 }
 
 impl CarrySubject {
-    /// For the column that `ended` left in `lane`, as of `height`.
+    /// The subject for the column that `ended` left in `lane`, as of `height`.
     pub(crate) fn of(
         view: &dyn View,
         height: u64,
         (account, lineage): (AccountId, &Lineage),
-        (ended, lane): (&Term, Lane),
+        (ended, lane): (&KeyTerm, Lane),
     ) -> Result<Self, Error> {
         let present = &lineage.present.member;
         Ok(Self {
@@ -54,7 +54,7 @@ impl CarrySubject {
 /// An account's key and columns at a claim's height, with the claim's weights and bounds.
 pub(crate) struct ClaimSubject {
     key: PublicKey,
-    lanes: Vec<(Column, [i32; ASSETS])>,
+    lanes: Vec<(ColumnSum, [i32; ASSETS])>,
     low: i128,
     high: i128,
 }
@@ -70,7 +70,10 @@ impl ClaimSubject {
         }
         let mut lanes = Vec::new();
         for (lane, weights) in question.claim.lanes(question.head.scheme)? {
-            lanes.push((Column::of(&records, account.id, lane)?, array::from_fn(|at| weights[at])));
+            lanes.push((
+                ColumnSum::of(&records, account.id, lane)?,
+                array::from_fn(|at| weights[at]),
+            ));
         }
         let (low, high) = question.claim.bounds().into_inner();
         Ok(Self { key: get_key(view, lineage.present.member.owner)?, lanes, low, high })

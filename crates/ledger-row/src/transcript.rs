@@ -25,7 +25,7 @@ pub(crate) fn owner(id: EntryId) -> Transcript {
     start("close by the owner", &id.0)
 }
 
-/// For the operator's.
+/// For the operator's signature of a close.
 pub(crate) fn operator(id: EntryId) -> Transcript {
     start("close by the operator", &id.0)
 }
@@ -48,7 +48,8 @@ impl Rows {
         transcript
     }
 
-    /// That, with its whole fill but the proof, and with the row before it if it follows.
+    /// The transcript of the row at `place`, with its whole fill but the proof, and with the link to
+    /// the row before it if it follows.
     pub(crate) fn next(&mut self, place: usize, fill: &[u8], follows: bool) -> Transcript {
         let mut transcript = self.unfilled(place);
         transcript.absorb("fill", fill);

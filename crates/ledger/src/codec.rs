@@ -71,6 +71,7 @@ pub enum FormatError {
 }
 
 impl From<DecodeError> for FormatError {
+    #[expect(clippy::wildcard_enum_match_arm, reason = "the decoder's errors are not ours")]
     fn from(error: DecodeError) -> Self {
         match error {
             DecodeError::UnexpectedEnd { .. } => Self::Truncated,

@@ -179,7 +179,9 @@ pub enum Error {
         instead: Option<&'static str>,
     },
     /// The entry still has its [annex](crate::Entry::without_annex).
-    #[error("this still holds its parties' envelopes, which no ledger takes; use `pqtadl submit`")]
+    #[error(
+        "this still holds its parties' envelopes, which no ledger takes; submit it without them"
+    )]
     Annexed,
     /// It was made for another ledger.
     #[error("this was made for another ledger ({found:.16}, not {expected:.16}); use that one")]
@@ -299,11 +301,11 @@ pub enum Error {
     /// The account had another key once, and what it paid then cannot be read.
     #[error(
         "{0} had another key before, which this key file lacks, so what it paid then is unknown and \
-         could be paid twice; use the file that `key rotate` wrote, or go on with --without-earlier-keys"
+         could be paid twice; use the key file that the rotation wrote, which holds the earlier keys"
     )]
     EarlierKeyMissing(Name),
     /// The account's [upkeep](crate::SchemeWallet::upkeep) has not landed.
-    #[error("{0} must first carry its balances into its present term; run `pqtadl checkpoint`")]
+    #[error("{0} must first carry its balances into its present term; make a checkpoint")]
     UpkeepDue(Name),
     /// A payment with this id, for the same payee, asset and amount, is in the ledger.
     #[error("this was paid already, at height {}; there is nothing left to do", .0.height)]
@@ -317,7 +319,7 @@ pub enum Error {
     /// The proposal hides this account's payment among fewer accounts than its own wallet would.
     #[error(
         "this proposal hides your payment among fewer accounts than your wallet would; ask for a new \
-         one, or accept that with --allow-fewer-decoys"
+         one, or agree to fewer decoys"
     )]
     FewerDecoys,
     /// The key is not the operator's.
@@ -379,6 +381,7 @@ pub enum Error {
 
 impl Error {
     /// What can be done about it.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "any other refusal is final")]
     pub fn kind(&self) -> ErrorKind {
         match self {
             Self::Accepted { .. } => ErrorKind::Accepted,
@@ -415,9 +418,7 @@ fn stale_advice(made_for: u64, current: u64) -> &'static str {
 
 fn use_instead(scheme: Option<&str>) -> String {
     match scheme {
-        Some(name) => {
-            format!("the {name} scheme has, so make a ledger with `init --scheme {name}`")
-        }
+        Some(name) => format!("the {name} scheme has, so use a ledger of that scheme"),
         None => "use a ledger whose scheme has".into(),
     }
 }

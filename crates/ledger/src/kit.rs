@@ -2,11 +2,13 @@
 
 pub use crate::{
     codec::{Bytes, Decoder, Format, List, decode, encode, expect_ascending, expect_count},
-    directory::{get_key, listing},
-    key::KeyPart,
     limits::expiry_at,
+    membership::rules::expect_distinct_keys,
+    model::{
+        directory::{get_key, listing},
+        key::KeyPart,
+        state::expect_ledger,
+        supply::{supply_after, supply_change},
+    },
     parallel::{pipeline, try_map},
-    rules::{expect_distinct_keys, supply_after},
-    state::expect_ledger,
-    wallet::supply_change,
 };

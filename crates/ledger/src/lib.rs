@@ -1,64 +1,71 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+// A wildcard would take a new kind of entry for one of the old.
+#![cfg_attr(not(test), deny(clippy::wildcard_enum_match_arm))]
 
 extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
-mod amount;
 mod claim;
 mod codec;
 mod context;
-mod directory;
 mod entry;
 mod error;
 mod example;
-mod id;
-mod key;
+#[doc(hidden)]
+pub mod exhaustive;
 pub mod kit;
 pub mod limits;
-mod memo;
-mod memory;
-mod name;
-mod operator;
+mod membership;
+mod model;
+mod paper;
 mod parallel;
-mod rules;
-mod scheme;
 pub mod seam;
-mod state;
 #[cfg(test)]
 mod tests;
-mod view;
-mod wallet;
+mod verdict;
 
-pub use amount::{Amount, AmountError, Change, Decimal, Decimals};
+use claim::attestation::Binding;
 pub use claim::{Attestation, Claim, ClaimError, Finding, Question};
 pub use codec::FormatError;
-pub use directory::{
-    find_account, find_asset, get_account, get_asset, list_accounts, list_assets, notice, notices,
-};
-pub use entry::{
-    Checkpoint, Content, Entry, Genesis, NewAccount, NewAsset, Notice, Packet, PacketDraft,
-    PacketKind, Part, Pieces, Resource, SupplyChange, Transaction,
-};
+use entry::wire::{Body, Decoded, Unproved};
+pub use entry::{Content, Entry, Packet, PacketDraft, PacketKind, Part, Pieces, Resource};
 pub use error::{Error, ErrorKind, ProofKind};
-pub use id::{
-    AccountId, AssetId, ColumnId, Digest, EntryId, Fingerprint, Lane, ParseDigestError, RecordName,
+pub use membership::{
+    content::{Genesis, NewAccount, NewAsset, Notice},
+    notices::{notice, notices},
+    operator::Operator,
+    rules::verify_genesis,
 };
-pub use key::ProvenKey;
-pub use memo::{Date, MemoError, Reference};
-pub use memory::{Ledger, Receipt, State};
-pub use name::{Name, NameError};
-pub use operator::Operator;
+pub use model::{
+    amount::{Amount, AmountError, Change, Decimal, Decimals},
+    directory::{find_account, find_asset, get_account, get_asset, list_accounts, list_assets},
+    id::{
+        AccountId, AssetId, ColumnId, Digest, EntryId, Fingerprint, Lane, ParseDigestError,
+        RecordName,
+    },
+    key::ProvenKey,
+    memo::{Date, MemoError, Reference},
+    memory::{Ledger, State},
+    name::{Name, NameError},
+    state::{Account, Asset, Effects, Head, Receipt},
+    supply::SupplyChange,
+    view::{Archive, History, View, ViewError},
+};
+pub use paper::{
+    column::{Column, ColumnHead},
+    content::{Checkpoint, Transaction},
+    wallet::{Statement, Viewer, Wallet},
+};
 pub use pqtadl_zkp_etl::{
     Backend, BackendError, Commitment, Error as ProofError, Packing, PublicKey, SUITE, SecretKey,
 };
-pub use rules::{
-    Reviewed, Standing, Verified, check, check_receipt, outline, review, standing, verify,
-    verify_genesis,
+pub use seam::{
+    report::StatementLine,
+    scheme::{PER_ASSET, Scheme},
+    *,
 };
-pub use scheme::{PER_ASSET, Scheme};
-pub use seam::*;
-pub use state::{Account, Asset, Column, ColumnHead, Effects, Head};
-pub use view::{Archive, History, View, ViewError};
-pub use wallet::{Statement, StatementLine, Viewer, Wallet};
+pub use verdict::{
+    Reviewed, Standing, Verified, check, check_receipt, outline, review, standing, verify,
+};

@@ -1,7 +1,8 @@
 //! The SQLite file: its schema, its connections and its locks.
 //!
-//! Rows are only ever added, but for pruning. A rollback journal copies just the pages that change, so an entry's
-//! megabytes reach the disk once, where a write-ahead log would write them twice.
+//! Entries and records are only ever added, but for pruning.
+//! A rollback journal copies just the pages that change, so an entry's megabytes reach the disk once,
+//! where a write-ahead log would write them twice.
 
 use std::fmt::Write;
 use std::io;
@@ -21,7 +22,7 @@ pub(crate) const FILE_NAME: &str = "ledger.sqlite";
 /// SQLite's `application_id` and `user_version`: the magic and the version of this format.
 const MAGIC: u32 = u32::from_be_bytes(*b"PQTL");
 const FORMAT: u32 = 2;
-/// A ledger keeps this one, which version 0.1.0 reads, until it gets a packet or a notice.
+/// A ledger keeps this format, which every release reads, until it gets a packet or a notice.
 const FIRST_FORMAT: u32 = 1;
 
 /// How long a reader, and by default a writer, waits for the other processes in all.
@@ -42,7 +43,8 @@ const SCHEMA: &str = "
     ) STRICT;
     CREATE TABLE replica (id INTEGER PRIMARY KEY CHECK (id = 0), marker BLOB NOT NULL) STRICT;";
 
-/// What version 0.1.0 did not make. Every writer adds it, and that version can still use the file.
+/// The second index, which a file of the first format may lack. A writer adds it, and leaves the
+/// format as it is.
 const ADDITIONS: &str = "CREATE INDEX IF NOT EXISTS state_twin ON state (upper(key), height);";
 
 /// What the second format adds to the first.

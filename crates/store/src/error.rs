@@ -161,7 +161,7 @@ pub enum Part {
         /// The height at which it was read.
         height: u64,
     },
-    /// The database's own structure, or rows that no entry wrote.
+    /// The database's own structure, or records that no entry wrote.
     Database,
 }
 

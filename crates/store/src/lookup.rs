@@ -1,9 +1,9 @@
 //! The state's records in the database, each looked up in two indexes.
 //!
-//! A row's checksum shows that the row is whole, but not that it is the right one. SQLite has no
-//! checksums, so a changed byte in an index can hide a row, and leave an older version or none in
+//! A record's checksum shows that the record is whole, but not that it is the right one. SQLite has no
+//! checksums, so a changed byte in an index can hide a record, and leave an older version or none in
 //! its place: a payment that has landed would look unpaid. Two indexes on different pages, which
-//! spell their keys differently, do not hide the same row by accident.
+//! spell their keys differently, do not hide the same record by accident.
 
 use pqtadl_ledger::EntryId;
 use rusqlite::{Connection, OptionalExtension, Params, params};
@@ -15,8 +15,8 @@ use crate::{Error, Key, Part};
 const FIRST: &str = "(SELECT key AS name, height FROM state INDEXED BY sqlite_autoindex_state_1)";
 const TWIN: &str = "(SELECT upper(key) AS name, height FROM state INDEXED BY state_twin)";
 
-/// A ledger that only version 0.1.0 has written has no twin, and may be read-only. Its reader
-/// builds one of its own from the table, and extends it by the rows that have come since.
+/// A ledger of the first format may have no twin, and may be read-only. Its reader
+/// builds one of its own from the table, and extends it by the records that have come since.
 const OWN_TWIN: &str = "temp.twin";
 const EXTEND_OWN_TWIN: &str = "
     CREATE TEMP TABLE IF NOT EXISTS twin (name TEXT, height INTEGER);
@@ -138,7 +138,7 @@ fn number(connection: &Connection, sql: &str, with: impl Params) -> rusqlite::Re
     Ok(connection.prepare_cached(sql)?.query_row(with, |row| row.get(0)).optional()?.flatten())
 }
 
-/// Ties a row's value to its key and its height.
+/// Ties a record's value to its key and its height.
 fn checksum(key: &Key, height: u64, value: &[u8]) -> [u8; 16] {
     let mut hasher = blake3::Hasher::new();
     hasher.update(format!("{height} {key}\n").as_bytes());

@@ -1,18 +1,19 @@
 //! The records that an entry writes. Small ones are JSON; keys, sums and a scheme's
 //! records are their own bytes.
 
+// A wildcard would take a new kind of entry for one of the old.
+#![deny(clippy::wildcard_enum_match_arm)]
+
 use std::collections::HashSet;
 use std::fmt;
 
+use pqtadl_ledger::exhaustive::{EntryKind, Purpose, Writes};
 use pqtadl_ledger::{
-    AccountId, Content, Digest, Effects, Entry, EntryId, Error, Fingerprint, Head, Lane, Name,
-    PacketKind, SupplyChange,
+    AccountId, Digest, Effects, Entry, EntryId, Error, Fingerprint, Head, Lane, Name, SupplyChange,
 };
 use serde::{Deserialize, Serialize};
 
 use crate::Key;
-
-const NEW_KIND: &str = "a new kind of entry comes with a new format of the store";
 
 /// The kind of an entry.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -112,48 +113,52 @@ impl Summary {
         (self.packet.is_some() || !self.lanes.is_empty()) && self.accounts.contains(&account)
     }
 
-    fn new(entry: &Entry, checksums: Checksums, effects: &Effects) -> Self {
+    fn new(entry: &Entry, checksums: Checksums, writes: Writes<'_>) -> Self {
         let plain = Self {
-            height: effects.head.height,
+            height: writes.head.height,
             id: entry.id(),
             kind: Kind::Genesis,
             bytes: entry.as_bytes().len() as u64,
             checksum: checksums.whole,
             name: None,
-            accounts: effects.accounts.iter().map(|account| account.id).collect(),
+            accounts: writes.accounts.iter().map(|account| account.id).collect(),
             lanes: Vec::new(),
             supply: Vec::new(),
-            auditors: effects.accounts.first().map(|account| account.auditors.clone()),
+            auditors: writes.accounts.first().map(|account| account.auditors.clone()),
             packet: None,
         };
-        match entry.content().clone() {
-            Content::Genesis(it) => Self { name: Some(it.scheme), ..plain },
-            Content::Account(it) => Self { kind: Kind::Account, name: Some(it.name), ..plain },
-            Content::Asset(it) => {
-                Self { kind: Kind::Asset, name: Some(it.name), accounts: vec![it.issuer], ..plain }
+        match EntryKind::of(entry) {
+            EntryKind::Genesis(it) => Self { name: Some(it.scheme.clone()), ..plain },
+            EntryKind::Account(it) => {
+                Self { kind: Kind::Account, name: Some(it.name.clone()), ..plain }
             }
-            Content::Transaction(it) => Self {
-                kind: Kind::Transaction,
-                accounts: it.accounts,
-                lanes: it.lanes,
-                supply: it.supply,
+            EntryKind::Asset(it) => Self {
+                kind: Kind::Asset,
+                name: Some(it.name.clone()),
+                accounts: vec![it.issuer],
                 ..plain
             },
-            Content::Checkpoint(it) => Self {
+            EntryKind::Transaction(it) => Self {
+                kind: Kind::Transaction,
+                accounts: it.accounts.clone(),
+                lanes: it.lanes.clone(),
+                supply: it.supply.clone(),
+                ..plain
+            },
+            EntryKind::Checkpoint(it) => Self {
                 kind: Kind::Checkpoint,
                 accounts: vec![it.account],
-                lanes: it.lanes,
+                lanes: it.lanes.clone(),
                 ..plain
             },
-            Content::Notice(_) => Self { kind: Kind::Notice, ..plain },
-            Content::Packet(it) => {
-                let outline = effects.packet.clone().map(|it| it.1).unwrap_or_default();
+            EntryKind::Notice(_) => Self { kind: Kind::Notice, ..plain },
+            EntryKind::Packet(it, purpose) => {
+                let outline = writes.outline.cloned().unwrap_or_default();
                 Self {
-                    kind: match it.kind() {
-                        PacketKind::Transaction => Kind::Transaction,
-                        PacketKind::Close => Kind::Close,
-                        PacketKind::Carry => Kind::Carry,
-                        _ => unreachable!("{NEW_KIND}"),
+                    kind: match purpose {
+                        Purpose::Transaction => Kind::Transaction,
+                        Purpose::Close => Kind::Close,
+                        Purpose::Carry => Kind::Carry,
                     },
                     accounts: outline.accounts,
                     lanes: outline.lanes,
@@ -168,7 +173,6 @@ impl Summary {
                     ..plain
                 }
             }
-            _ => unreachable!("{NEW_KIND}"),
         }
     }
 }
@@ -214,33 +218,42 @@ pub(crate) fn written_by<'a>(
     checksums: Checksums,
     effects: &'a Effects,
 ) -> impl Iterator<Item = (Key, Vec<u8>)> + use<'a> {
-    let height = effects.head.height;
+    let writes = Writes::of(effects);
+    let Writes { id, head, keys, accounts, assets, columns, records, outline: _ } = writes;
+    let height = head.height;
+    // An index is written by the entries that can change it, and by no other.
+    let (sets_names, sets_owners) = match EntryKind::of(entry) {
+        EntryKind::Account(_) | EntryKind::Asset(_) => (true, true),
+        EntryKind::Packet(..) => (false, true),
+        EntryKind::Genesis(_)
+        | EntryKind::Transaction(_)
+        | EntryKind::Checkpoint(_)
+        | EntryKind::Notice(_) => (false, false),
+    };
     let mut small = vec![
-        (Key::Head, json(&StoredHead::from(effects.head))),
-        (Key::Summary(height), json(&Summary::new(entry, checksums, effects))),
-        (Key::Height(effects.id), json(&height)),
+        (Key::Head, json(&StoredHead::from(head))),
+        (Key::Summary(height), json(&Summary::new(entry, checksums, writes))),
+        (Key::Height(id), json(&height)),
     ];
-    for account in &effects.accounts {
+    for account in accounts {
         small.push((Key::Account(account.id), json(account)));
-        if matches!(entry.content(), Content::Account(_)) {
+        if sets_names {
             small.push((Key::AccountName(account.name.folded().into()), json(&account.id)));
         }
-        if matches!(entry.content(), Content::Account(_) | Content::Packet(_)) {
+        if sets_owners {
             small.push((Key::Owner(account.owner), json(&account.id)));
         }
     }
-    for asset in &effects.assets {
+    for asset in assets {
         small.push((Key::Asset(asset.id), json(asset)));
-        if matches!(entry.content(), Content::Asset(_)) {
+        if sets_names {
             small.push((Key::AssetName(asset.name.folded().into()), json(&asset.id)));
         }
     }
-    small.extend(effects.columns.iter().map(|(id, column)| (Key::Column(*id), json(&column.head))));
-    let keys =
-        effects.keys.iter().map(|key| (Key::PublicKey(Fingerprint::of(key)), key.to_bytes()));
-    let sums = effects.columns.iter().map(|(id, column)| (Key::Sum(*id), column.sum.to_bytes()));
-    let own =
-        effects.records.iter().rev().map(|(name, it)| (Key::Record(name.clone()), it.clone()));
+    small.extend(columns.iter().map(|(id, column)| (Key::Column(*id), json(&column.head))));
+    let keys = keys.iter().map(|key| (Key::PublicKey(Fingerprint::of(key)), key.to_bytes()));
+    let sums = columns.iter().map(|(id, column)| (Key::Sum(*id), column.sum.to_bytes()));
+    let own = records.iter().rev().map(|(name, it)| (Key::Record(name.clone()), it.clone()));
     // Of two versions of one record in an entry's effects, the later stands.
     let mut seen = HashSet::new();
     let all = small.into_iter().rev().chain(keys).chain(sums).chain(own);

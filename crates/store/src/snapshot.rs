@@ -112,7 +112,7 @@ impl<'s> Snapshot<'s> {
         Entry::from_bytes(self.entry_bytes(height)?).map_err(invalid(height))
     }
 
-    /// The same, as bytes.
+    /// The bytes of the whole entry at `height`, checked against its checksum.
     pub fn entry_bytes(&self, height: u64) -> Result<Vec<u8>, Error> {
         let (summary, bytes) = (self.summary(height)?, self.source.entry(height)?);
         let checksum = checksum_of(&bytes);

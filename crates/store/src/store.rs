@@ -5,7 +5,8 @@ use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
-use pqtadl_ledger::{Content, Effects, Entry, EntryId, Head, Receipt, Verified, View};
+use pqtadl_ledger::exhaustive::{EntryKind, Purpose};
+use pqtadl_ledger::{Effects, Entry, EntryId, Head, Receipt, Verified, View};
 
 use crate::database::{Database, LOCK_WAIT};
 use crate::founding::Founding;
@@ -63,7 +64,7 @@ impl Store {
         Self { write_wait, ..self }
     }
 
-    /// The same for a read, which waits only for writers.
+    /// Sets how long a read waits, which it does only for writers.
     pub fn with_read_wait(self, read_wait: Duration) -> Result<Self, Error> {
         self.database.run(|connection| connection.busy_timeout(read_wait))?;
         Ok(self)
@@ -248,6 +249,7 @@ fn append(writer: &Database, verified: &Verified, checksums: Checksums) -> Resul
     Ok(receipt)
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn put(
     database: &Database,
     entry: &Entry,
@@ -255,8 +257,17 @@ fn put(
     checksums: Checksums,
 ) -> Result<(), Error> {
     let height = effects.head.height;
-    if matches!(entry.content(), Content::Packet(_) | Content::Notice(_)) {
-        database.upgrade()?;
+    // A program that does not know a kind of entry must refuse the file, and not call it damaged.
+    match EntryKind::of(entry) {
+        EntryKind::Genesis(_)
+        | EntryKind::Account(_)
+        | EntryKind::Asset(_)
+        | EntryKind::Transaction(_)
+        | EntryKind::Checkpoint(_) => {}
+        EntryKind::Notice(_)
+        | EntryKind::Packet(_, Purpose::Transaction | Purpose::Close | Purpose::Carry) => {
+            database.upgrade()?
+        }
     }
     for (key, value) in written_by(entry, checksums, effects) {
         database.put_record(height, &key, &value)?;

@@ -2,7 +2,7 @@
 //!
 //! Each entry is verified against the stored state just below it, and what it writes is compared
 //! with what is stored at its height. That is sound only if the state holds nothing else. A folder
-//! shows so by counting its rows, and any other source is read through [`Checked`].
+//! shows so by counting its records, and any other source is read through [`Checked`].
 
 use pqtadl_ledger::{Effects, Entry, Head, Outline, View};
 

@@ -59,7 +59,7 @@ impl Shown {
         pqtadl_ledger::Leg { from, to, asset, amount }
     }
 
-    /// The same with its supply change and its memo. A memo that does not open adds a warning.
+    /// The leg with its supply change and its memo. A memo that does not open adds a warning.
     pub(crate) fn transfer(
         &self,
         rows: &[RowTerms<'_>],
@@ -86,13 +86,13 @@ pub(crate) fn expect_in_order(legs: &[Shown]) -> Result<(), FormatError> {
 
 /// A party's proof of some legs of a transaction.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Receipt {
+pub(crate) struct ReceiptFile {
     pub(crate) ledger: EntryId,
     pub(crate) transaction: EntryId,
     pub(crate) legs: Legs,
 }
 
-impl Receipt {
+impl ReceiptFile {
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         RECEIPT.encode(self)
     }

@@ -18,7 +18,7 @@ pub(crate) const TAG_BYTES: usize = 128;
 
 /// What the other party reads.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Note {
+pub(crate) struct Remittance {
     pub(crate) reference: Option<Reference>,
     pub(crate) date: Option<Date>,
 }
@@ -32,7 +32,12 @@ fn cipher(key: &LegKey, seal: &[u8]) -> Cipher {
 }
 
 impl Memo {
-    pub(crate) fn write(key: &LegKey, seal: &[u8], tag: &[u8; TAG_BYTES], note: &Note) -> Vec<u8> {
+    pub(crate) fn write(
+        key: &LegKey,
+        seal: &[u8],
+        tag: &[u8; TAG_BYTES],
+        note: &Remittance,
+    ) -> Vec<u8> {
         let note = Zeroizing::new(kit::encode(note));
         let len = (note.len() as u64).to_le_bytes();
         cipher(key, seal).lock(&[tag, &len, &note], MEMO_BYTES - OVERHEAD)
@@ -46,7 +51,7 @@ impl Memo {
         self.0.first_chunk()
     }
 
-    pub(crate) fn note(&self) -> Option<Note> {
+    pub(crate) fn note(&self) -> Option<Remittance> {
         let (len, rest) = self.0.get(TAG_BYTES..)?.split_first_chunk()?;
         let (note, padding) = rest.split_at_checked(u64::from_le_bytes(*len).try_into().ok()?)?;
         kit::decode(note).ok().filter(|_| padding.iter().all(|byte| *byte == 0))

@@ -17,7 +17,7 @@ use crate::{
 
 /// What all parties agree on.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Terms<'a> {
+pub(crate) struct TransactionTerms<'a> {
     /// The last height that the transaction can take.
     pub(crate) expiry: u64,
     /// Random, or in a proposal the hash of its envelopes' labels.
@@ -26,7 +26,7 @@ pub(crate) struct Terms<'a> {
     pub(crate) rows: List<RowTerms<'a>, MAX_ROWS>,
 }
 
-/// What they agree on for one leg.
+/// What all parties agree on for one row.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct RowTerms<'a> {
     pub(crate) lane: Lane,
@@ -59,8 +59,8 @@ pub(crate) struct Fill<'a> {
 #[derive(Debug)]
 pub(crate) struct Transaction<'a> {
     pub(crate) id: EntryId,
-    pub(crate) terms: Terms<'a>,
-    /// `None` for each row that waits for its payer.
+    pub(crate) terms: TransactionTerms<'a>,
+    /// The fills, with `None` for each row that waits for its payer.
     pub(crate) fills: Vec<Option<(Fill<'a>, Part<'a>)>>,
     pub(crate) annex: &'a [u8],
 }
@@ -70,7 +70,7 @@ impl<'a> Transaction<'a> {
     pub(crate) fn of(entry: &'a Entry) -> Result<Self, Error> {
         let pieces = entry.pieces().filter(|pieces| pieces.kind == PacketKind::Transaction);
         let pieces = pieces.ok_or(Error::OtherScheme)?;
-        let terms: Terms<'_> = kit::decode(pieces.terms)?;
+        let terms: TransactionTerms<'_> = kit::decode(pieces.terms)?;
         expect_count("fills", &pieces.parts, terms.rows.len())?;
         terms.rows.iter().try_for_each(RowTerms::check)?;
         let read = |part: Part<'a>| kit::decode(part.content).map(|fill| (fill, part));

@@ -8,13 +8,13 @@ use pqtadl_ledger::{
 };
 use pqtadl_zkp_row::{CarryProof, Ciphertext};
 
-use super::kind::{InTerm, Kind, has_ended};
+use super::shared::{InTerm, PacketRules, has_ended};
 use crate::{
-    format::terms::Carry,
+    format::upkeep::Carry,
     refusal::{Refusal, unverified},
     state::{
+        lineage::{self, KeyTerm},
         records::Records,
-        terms::{self, Term},
     },
     subject::CarrySubject,
     transcript,
@@ -23,11 +23,11 @@ use crate::{
 pub(super) struct Carries;
 
 /// Every rule but the proof. It gives also the term that left the column, and the ciphertext.
-fn admit(view: &dyn View, entry: &Entry) -> Result<(InTerm, Term, Ciphertext), Error> {
+fn admit(view: &dyn View, entry: &Entry) -> Result<(InTerm, KeyTerm, Ciphertext), Error> {
     let (carry, part) = Carry::of(entry)?;
     let admitted = InTerm::of(view, carry.account, carry.into)?;
     let is_named =
-        |(term, lane): &(&Term, _)| (term.member.term, *lane) == (carry.from, carry.lane);
+        |(term, lane): &(&KeyTerm, _)| (term.member.term, *lane) == (carry.from, carry.lane);
     let Some(ended) = admitted.lineage.uncarried().find(is_named).map(|(it, _)| it.clone()) else {
         return Err(Refusal::NothingToCarry(admitted.account.name).into());
     };
@@ -37,7 +37,7 @@ fn admit(view: &dyn View, entry: &Entry) -> Result<(InTerm, Term, Ciphertext), E
     Ok((admitted, ended, ciphertext))
 }
 
-impl Kind for Carries {
+impl PacketRules for Carries {
     fn check(&self, view: &dyn View, entry: &Entry) -> Result<(), Error> {
         admit(view, entry).map(drop)
     }
@@ -82,7 +82,7 @@ impl Proven for ProvenCarry {
         let (admitted, _, ciphertext) = admit(view, entry)?;
         let head = admitted.on(self.basis)?.head;
         let mut records = Records::before(view, head.height, entry);
-        terms::carry(&mut records, self.carry, &ciphertext, head.lanes())?;
+        lineage::carry(&mut records, self.carry, &ciphertext, head.lanes())?;
         let mut effects = Effects::of_packet(head, entry, Carries.outline(view, entry)?)?;
         effects.records = records.into_written();
         Ok(effects)

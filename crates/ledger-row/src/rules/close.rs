@@ -9,10 +9,10 @@ use pqtadl_ledger::{
 };
 use pqtadl_zkp_etl::Signature;
 
-use super::kind::{InTerm, Kind, has_ended};
+use super::shared::{InTerm, PacketRules, has_ended};
 use crate::{
-    format::terms::Close,
-    state::{records::Records, terms},
+    format::upkeep::Close,
+    state::{lineage, records::Records},
     transcript,
 };
 
@@ -39,7 +39,7 @@ fn admit(view: &dyn View, entry: &Entry, demand: Demand) -> Result<InTerm, Error
     Ok(admitted)
 }
 
-impl Kind for Closes {
+impl PacketRules for Closes {
     fn check(&self, view: &dyn View, entry: &Entry) -> Result<(), Error> {
         admit(view, entry, Demand::Complete).map(drop)
     }
@@ -64,7 +64,7 @@ impl Kind for Closes {
             close.owner.iter().chain(close.auditors.iter().flat_map(|it| it.iter())),
         );
         let keys = kit::try_map(keys.len(), |index| keys[index].verify())?;
-        Ok(Arc::new(Signed { account: close.account, demand, basis, keys }))
+        Ok(Arc::new(SignedClose { account: close.account, demand, basis, keys }))
     }
 
     fn has_lapsed(&self, view: &dyn View, entry: &Entry) -> Result<bool, Error> {
@@ -83,14 +83,14 @@ impl Kind for Closes {
 
 /// A close whose signatures and keys hold.
 #[derive(Debug)]
-struct Signed {
+struct SignedClose {
     account: AccountId,
     demand: Demand,
     basis: Digest,
     keys: Vec<PublicKey>,
 }
 
-impl Proven for Signed {
+impl Proven for SignedClose {
     fn recheck(&self, view: &dyn View, entry: &Entry) -> Result<(), Error> {
         admit(view, entry, self.demand)?.on(self.basis).map(drop)
     }
@@ -99,7 +99,7 @@ impl Proven for Signed {
         let InTerm { head, account, .. } = admit(view, entry, Demand::Complete)?.on(self.basis)?;
         let mut records = Records::before(view, head.height, entry);
         let successors = (account.owner, &*account.auditors);
-        terms::close(&mut records, account.id, head.lanes(), Some(successors))?;
+        lineage::close(&mut records, account.id, head.lanes(), Some(successors))?;
         let mut effects = Effects::of_packet(head, entry, Closes.outline(view, entry)?)?;
         (effects.keys, effects.records) = (self.keys.clone(), records.into_written());
         effects.accounts.push(account);

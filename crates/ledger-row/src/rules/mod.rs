@@ -3,35 +3,34 @@
 pub(crate) mod admission;
 mod carry;
 mod close;
-mod kind;
 mod receipt;
+mod shared;
 mod transaction;
 
 use alloc::sync::Arc;
 
-use kind::Kind;
 use pqtadl_ledger::{
-    Account, Archive, Attestation, Demand, Effects, Entry, Error, History, Outline, PacketKind,
-    ProofKind, Proven, Question, Receipted, Rules, View,
+    Account, Archive, Attestation, Demand, Effects, Entry, Error, History, Outline, ProofKind,
+    Proven, Question, Receipted, Rules, View, exhaustive::Purpose,
 };
 use pqtadl_zkp_row::ClaimProof;
+use shared::PacketRules;
 
 use crate::{
-    format::terms::kind_of,
+    format::kind_of,
     refusal::unverified,
-    state::{records::Records, terms},
+    state::{lineage, records::Records},
     subject::ClaimSubject,
 };
 
 pub(crate) struct RowRules;
 
 /// The rules for an entry's own kind.
-fn rules_for(entry: &Entry) -> Result<&'static dyn Kind, Error> {
+fn rules_for(entry: &Entry) -> Result<&'static dyn PacketRules, Error> {
     Ok(match kind_of(entry)? {
-        PacketKind::Transaction => &transaction::Transactions,
-        PacketKind::Close => &close::Closes,
-        PacketKind::Carry => &carry::Carries,
-        _ => return Err(Error::OtherScheme),
+        Purpose::Transaction => &transaction::Transactions,
+        Purpose::Close => &close::Closes,
+        Purpose::Carry => &carry::Carries,
     })
 }
 
@@ -59,7 +58,7 @@ impl Rules for RowRules {
 
     fn enrol(&self, view: &dyn View, new: &Account, effects: &mut Effects) -> Result<(), Error> {
         let mut records = Records::at(view, effects.head.height - 1);
-        terms::join(&mut records, new, effects.head.lanes())?;
+        lineage::join(&mut records, new, effects.head.lanes())?;
         effects.records = records.into_written();
         Ok(())
     }

@@ -1,19 +1,23 @@
 //! Checking a receipt, which needs no key.
 
-use pqtadl_ledger::{Archive, Error, PacketKind, Receipted, kit::expect_ledger};
+use pqtadl_ledger::{Archive, Error, Receipted, exhaustive::Purpose, kit::expect_ledger};
 
 use crate::{
-    format::{leg::Receipt, terms::kind_of, transaction::Transaction},
+    format::{kind_of, leg::ReceiptFile, transaction::Transaction},
     refusal::Refusal,
 };
 
 /// A seal binds its leg, and the row's proof showed that the sealed leg is the one that moved.
 pub(super) fn check(ledger: &dyn Archive, bytes: &[u8]) -> Result<Receipted, Error> {
-    let Receipt { ledger: named, transaction: id, legs } = Receipt::from_bytes(bytes)?;
+    let ReceiptFile { ledger: named, transaction: id, legs } = ReceiptFile::from_bytes(bytes)?;
     expect_ledger(&ledger.head()?, named)?;
     let height = ledger.height_of(id)?.ok_or(Refusal::NotInLedger)?;
     let entry = ledger.entry_at(height)?;
-    if entry.id() != id || kind_of(&entry).ok() != Some(PacketKind::Transaction) {
+    let pays = match kind_of(&entry) {
+        Ok(Purpose::Transaction) => true,
+        Ok(Purpose::Close | Purpose::Carry) | Err(_) => false,
+    };
+    if entry.id() != id || !pays {
         return Err(Refusal::FalseReceipt.into());
     }
     let (rows, assets) = (Transaction::of(&entry)?.terms.rows, ledger.head_at(height)?.assets);

@@ -14,19 +14,19 @@ use pqtadl_zkp_row::{Ciphertext, RowProof};
 
 use super::{
     admission::{Admitted, Footing, admit, awaited, survey},
-    kind::Kind,
+    shared::PacketRules,
 };
 use crate::{
     chain::{self, Link},
     format::transaction::Transaction,
     refusal::unverified,
-    state::{columns, members::Rosters, records::Records, terms},
+    state::{columns, lineage, members::Rosters, records::Records},
     transcript,
 };
 
 pub(super) struct Transactions;
 
-impl Kind for Transactions {
+impl PacketRules for Transactions {
     fn check(&self, view: &dyn View, entry: &Entry) -> Result<(), Error> {
         admit(view, &Transaction::of(entry)?, Demand::Complete).map(drop)
     }
@@ -97,7 +97,9 @@ fn verify_proofs(
     chain::walk(view, admitted.head, &links, step, |link, stage, ciphertext, state| {
         let ((transcript, nullifier, _), proof) = (&state, RowProof::from_bytes(state.2.into()));
         stage
-            .with(|setting, view| proof.verify(transcript, setting, view, ciphertext, nullifier))
+            .with(|setting, columns| {
+                proof.verify(transcript, setting, columns, ciphertext, nullifier)
+            })
             .map_err(unverified(ProofKind::Row(link.place)))
     })
     .map(drop)
@@ -161,7 +163,7 @@ impl Proven for ProvenRows {
             full.extend(columns::append(&mut records, lane, head.accounts, &rows)?);
         }
         for account in full {
-            terms::close(&mut records, account, head.lanes(), None)?;
+            lineage::close(&mut records, account, head.lanes(), None)?;
         }
         let mut effects = Effects::of_packet(head, entry, outline(view, head, &transaction)?)?;
         (effects.assets, effects.records) = (assets, records.into_written());

@@ -26,14 +26,14 @@ pub(crate) const SNAPSHOT_ROWS: usize = 8;
 
 /// One account's column.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Column {
+pub(crate) struct ColumnSum {
     pub(crate) head: Head,
     pub(crate) cell: Cell,
     /// How many cells it sums.
     pub(crate) count: u32,
 }
 
-impl Column {
+impl ColumnSum {
     pub(crate) fn borrow(&self) -> pqtadl_zkp_row::Column<'_> {
         pqtadl_zkp_row::Column { head: &self.head, cell: &self.cell }
     }
@@ -43,7 +43,7 @@ impl Column {
         Ok(columns.take(&tally, account))
     }
 
-    /// Its count alone, which takes no sums.
+    /// A column's count alone, which takes no sums.
     pub(crate) fn count(
         records: &Records<'_>,
         account: AccountId,
@@ -55,15 +55,15 @@ impl Column {
 
 /// A group's columns in one lane.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Columns {
+pub(crate) struct GroupColumns {
     shared: Head,
     /// The sum of heads of each member that joined late, or has had a close or a carry.
     own: [Option<Head>; SLOTS],
     cells: [Cell; SLOTS],
 }
 
-impl Columns {
-    /// Those of each of `groups`.
+impl GroupColumns {
+    /// The columns of each of `groups`.
     pub(crate) fn of(
         records: &Records<'_>,
         groups: &[Group],
@@ -84,9 +84,9 @@ impl Columns {
         self.cells.iter_mut().zip(cells).for_each(|(sum, cell)| *sum += cell);
     }
 
-    fn take(&self, tally: &Tally, account: AccountId) -> Column {
+    fn take(&self, tally: &Tally, account: AccountId) -> ColumnSum {
         let (column, count) = (self.column(slot(account)), tally.counts[slot(account)]);
-        Column { head: column.head.clone(), cell: column.cell.clone(), count }
+        ColumnSum { head: column.head.clone(), cell: column.cell.clone(), count }
     }
 }
 
@@ -126,7 +126,11 @@ fn tallies(records: &Records<'_>, groups: &[Group], lane: Lane) -> Result<Vec<Ta
     Ok(records.get_all(&names)?.into_iter().map(Option::unwrap_or_default).collect())
 }
 
-fn load_one(records: &Records<'_>, group: Group, lane: Lane) -> Result<(Tally, Columns), Error> {
+fn load_one(
+    records: &Records<'_>,
+    group: Group,
+    lane: Lane,
+) -> Result<(Tally, GroupColumns), Error> {
     let mut tallies = tallies(records, &[group], lane)?;
     let columns = load(records, &[group], lane, &tallies)?.remove(0);
     Ok((tallies.remove(0), columns))
@@ -138,10 +142,10 @@ fn load(
     groups: &[Group],
     lane: Lane,
     tallies: &[Tally],
-) -> Result<Vec<Columns>, Error> {
+) -> Result<Vec<GroupColumns>, Error> {
     let (mut all, mut rows) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
     for (index, (&group, tally)) in groups.iter().zip(tallies).enumerate() {
-        let mut columns = Columns::default();
+        let mut columns = GroupColumns::default();
         if tally.has_sums {
             (columns.shared, columns.cells) = records.get_sums(sums_name(group, lane))?;
         }
@@ -175,7 +179,13 @@ fn load(
     Ok(all)
 }
 
-fn snapshot(records: &mut Records<'_>, group: Group, lane: Lane, mut tally: Tally, of: &Columns) {
+fn snapshot(
+    records: &mut Records<'_>,
+    group: Group,
+    lane: Lane,
+    mut tally: Tally,
+    of: &GroupColumns,
+) {
     (tally.has_sums, tally.recent) = (true, List::default());
     records.put_sums(sums_name(group, lane), &of.shared, &of.cells);
     records.put(tally_name(group, lane), &tally);
@@ -186,7 +196,7 @@ pub(crate) fn rewrite<T>(
     records: &mut Records<'_>,
     account: AccountId,
     lane: Lane,
-    change: impl FnOnce(&mut Column) -> T,
+    change: impl FnOnce(&mut ColumnSum) -> T,
 ) -> Result<T, Error> {
     let (group, slot) = (Group::of(account), slot(account));
     let (mut tally, mut columns) = load_one(records, group, lane)?;

@@ -72,7 +72,7 @@ impl Roster {
         self.auditors.iter().position(|(other, _)| *other == key).map(|at| self.accounts.len() + at)
     }
 
-    /// Itself, if a row can have so many readers.
+    /// This roster, if a row can have so many readers.
     pub(crate) fn within_limits(self) -> Result<Self, Refusal> {
         match self.readers() {
             0..=MAX_READERS => Ok(self),

@@ -11,6 +11,6 @@
 //! | `nullifier/N` | the height at which N was used |
 
 pub(crate) mod columns;
+pub(crate) mod lineage;
 pub(crate) mod members;
 pub(crate) mod records;
-pub(crate) mod terms;

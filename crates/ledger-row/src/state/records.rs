@@ -31,7 +31,7 @@ impl<'v> Records<'v> {
         Self { view, height, written: BTreeMap::new(), next: None }
     }
 
-    /// The same, to be written by `entry`, which comes next.
+    /// The records just after `height`, to be written by `entry`, which comes next.
     pub(crate) fn before(view: &'v dyn View, height: u64, entry: &'v Entry) -> Self {
         Self { next: Some(entry), ..Self::at(view, height) }
     }

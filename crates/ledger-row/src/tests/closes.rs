@@ -8,12 +8,12 @@ use pqtadl_zkp_row::CarryProof;
 
 use super::{forge::*, world::*};
 use crate::{
-    format::terms::{Carry, Close},
+    format::upkeep::{Carry, Close},
     limits::COLUMN_BUDGET,
     state::{
-        columns::Column as RowColumn,
+        columns::ColumnSum as RowColumn,
+        lineage::{Lineage, frozen_column},
         records::Records,
-        terms::{Lineage, frozen_column},
     },
     transcript,
 };
@@ -198,7 +198,7 @@ fn a_column_is_carried_once_whichever_term_it_goes_into() {
 /// A carry of the first column that `source` froze, for the key with this index and no auditor.
 fn forged_carry(world: &World, source: &World, carry: Carry, owner: u32) -> Entry {
     let (records, lineage) = (Records::at(&**source, source.height()), lineage(source, ALDER));
-    let first = lineage.terms().next().unwrap();
+    let first = lineage.key_terms().next().unwrap();
     let (head, cell) = frozen_column(&records, ALDER, first, carry.lane).unwrap();
     let statement = pqtadl_zkp_row::Carry {
         old_key: key(0).public(),

@@ -11,8 +11,8 @@ use crate::{
     format::{
         annex::{self, Envelope, Label, envelopes, nonce_of},
         leg::{Legs, Shown},
-        memo::{Memo, Note, TAG_BYTES},
-        transaction::{Anchor, Fill, RowTerms, Terms, Transaction},
+        memo::{Memo, Remittance, TAG_BYTES},
+        transaction::{Anchor, Fill, RowTerms, Transaction, TransactionTerms},
     },
     layout::{Group, lane_of, place_of, position},
     rules::RowRules,
@@ -116,7 +116,7 @@ impl Loose {
             let (lane, asset, amount) = (lane_of(asset), place_of(asset), amount.0);
             let leg = pqtadl_zkp_row::Leg { payer, payee, asset, amount, key };
             let seal = Vec::from(Seal::of(&leg).to_bytes());
-            let memo = Memo::write(&leg.key, &seal, &[0; TAG_BYTES], &Note::default());
+            let memo = Memo::write(&leg.key, &seal, &[0; TAG_BYTES], &Remittance::default());
             let groups = (0..head.accounts.div_ceil(8)).map(Group).collect();
             loose.rows.push(Row { lane, groups, seal, supply: None, memo, fill: None });
             loose.legs.push(Shown::new(place, leg));
@@ -142,7 +142,7 @@ impl Loose {
             capsule: it.capsule.0.into(),
             text: it.legs.0.into(),
         });
-        let Terms { expiry, nonce, .. } = transaction.terms;
+        let TransactionTerms { expiry, nonce, .. } = transaction.terms;
         let (rows, letters) = (rows.collect(), letters.collect());
         Self { ledger: entry.ledger(), expiry, nonce, rows, letters, legs: Vec::new() }
     }
@@ -156,7 +156,7 @@ impl Loose {
 
     pub(super) fn packet(&self) -> PacketDraft {
         let rows = self.rows.iter().map(Row::terms).collect();
-        let terms = Terms { expiry: self.expiry, nonce: self.nonce, rows };
+        let terms = TransactionTerms { expiry: self.expiry, nonce: self.nonce, rows };
         PacketDraft::new(self.ledger, PacketKind::Transaction, &kit::encode(&terms))
     }
 

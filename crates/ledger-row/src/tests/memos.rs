@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use super::{forge::*, world::*};
 use crate::{
     cipher::{Cipher, OVERHEAD},
-    format::memo::{Memo, Note, TAG_BYTES},
+    format::memo::{Memo, Remittance, TAG_BYTES},
     limits::MEMO_BYTES,
 };
 
@@ -58,7 +58,7 @@ fn a_tag_copied_into_another_row_or_another_payers_pays_no_id() {
     let tag = *Memo::open(&file.rows[0].terms(), &file.legs[0].leg.key).unwrap().tag().unwrap();
     for (row, shown) in file.rows.iter_mut().zip(&file.legs) {
         let tag = if shown.place == 0 { [0; TAG_BYTES] } else { tag };
-        row.memo = Memo::write(&shown.leg.key, &row.seal, &tag, &Note::default());
+        row.memo = Memo::write(&shown.leg.key, &row.seal, &tag, &Remittance::default());
     }
     settle(&mut world, file);
     assert_eq!([0, 1].map(|party| paid_ids(&world, key(party))), [[], []]);
@@ -141,7 +141,7 @@ fn a_record_of_nothing_in_an_asset_that_does_not_exist_is_skipped() {
     world.pay(leg(CEDAR, BIRCH, USD, 0));
 
     let (ledger, transaction) = (void.ledger, void.entry().id());
-    let receipt = crate::format::leg::Receipt { ledger, transaction, legs: List(void.legs) };
+    let receipt = crate::format::leg::ReceiptFile { ledger, transaction, legs: List(void.legs) };
     assert_eq!(refusal(check_receipt(&*world, &receipt.to_bytes())), Refusal::FalseReceipt);
 }
 

@@ -7,8 +7,8 @@ use pqtadl_zkp_row::ClaimProof;
 
 use super::{doctored::Fault, forge::*, world::*};
 use crate::{
-    format::leg::Receipt as Slip,
-    state::{columns::Column as RowColumn, records::Records},
+    format::leg::ReceiptFile as Slip,
+    state::{columns::ColumnSum as RowColumn, records::Records},
 };
 
 fn question(world: &World, account: AccountId, text: &str, height: u64) -> Question {

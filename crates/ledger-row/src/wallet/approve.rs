@@ -57,7 +57,7 @@ impl<'a> Opened<'a> {
         }
         let only_stale = self.footings.iter().map(|footing| match footing {
             Footing::Stale(_) => footing.clone(),
-            _ => Footing::Fresh,
+            Footing::Unfilled | Footing::Fresh | Footing::Ahead(_) => Footing::Fresh,
         });
         for payer in awaited(&self.transaction, &Vec::from_iter(only_stale))? {
             if payer != id {

@@ -5,13 +5,13 @@ use core::ops::ControlFlow;
 
 use pqtadl_ledger::{Amount, AssetId, Balances, Change, ColumnId, Error, Lane, Movement, Warning};
 
-use super::{reader::Reader, statement::Statement};
-use crate::{layout::place_of, state::terms::Term};
+use super::{reader::Reader, statement::RecordSums};
+use crate::{layout::place_of, state::lineage::KeyTerm};
 
 pub(super) fn balances(reader: &Reader<'_>) -> Result<Balances, Error> {
     let (lineage, mut balances) = (&reader.lineage, Balances::default());
     if reader.key_for(&lineage.present).is_none() {
-        return Err(match lineage.terms().any(|term| reader.owner_key(term).is_some()) {
+        return Err(match lineage.key_terms().any(|term| reader.owner_key(term).is_some()) {
             true => Error::RetiredKey(reader.account.name.clone()),
             false => reader.not_a_reader(),
         });
@@ -19,7 +19,7 @@ pub(super) fn balances(reader: &Reader<'_>) -> Result<Balances, Error> {
     balances.amounts = match held(reader)? {
         Some(amounts) => amounts,
         None => {
-            let mut statement = Statement::new(reader);
+            let mut statement = RecordSums::new(reader);
             for listed in reader.entries(1) {
                 let (height, entry, term) = listed?;
                 statement.read_vartime(height, &entry, term)?;
@@ -38,7 +38,7 @@ pub(super) fn balances(reader: &Reader<'_>) -> Result<Balances, Error> {
 /// auditor. An auditor has no column.
 fn held(reader: &Reader<'_>) -> Result<Option<BTreeMap<AssetId, Amount>>, Error> {
     let columns = || reader.present_columns().chain(reader.lineage.uncarried());
-    let audits = |(term, _): (&Term, Lane)| {
+    let audits = |(term, _): (&KeyTerm, Lane)| {
         reader.owner_key(term).is_none() && reader.key_for(term).is_some()
     };
     if columns().any(audits) {
@@ -66,12 +66,13 @@ pub(super) fn statement(
     reader: &Reader<'_>,
     each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
 ) -> Result<Vec<Warning>, Error> {
-    let unreadable = reader.lineage.terms().rev().take_while(|term| reader.key_for(term).is_none());
+    let unreadable =
+        reader.lineage.key_terms().rev().take_while(|term| reader.key_for(term).is_none());
     let ended = unreadable.last();
     if ended.is_some_and(|term| term.member.term == 0) {
         return Err(reader.not_a_reader());
     }
-    let (mut statement, last) = (Statement::new(reader), ended.map(|term| term.began));
+    let (mut statement, last) = (RecordSums::new(reader), ended.map(|term| term.began));
     for listed in reader.entries(1) {
         let (height, entry, term) = listed?;
         if last.is_some_and(|last| height > last) {

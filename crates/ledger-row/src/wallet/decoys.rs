@@ -49,7 +49,7 @@ pub(super) struct Room<'v> {
 }
 
 impl<'v> Room<'v> {
-    /// That of one with so many envelopes, and no row yet.
+    /// The room of a transaction with so many envelopes, and no row yet.
     pub(super) fn new(view: &'v dyn View, head: Head, envelopes: usize) -> Self {
         let bytes = FRAMING + envelopes * (Capsule::BYTES + FRAMING);
         Self { head, rosters: Rosters::new(view, head), rows: 0, bytes }

@@ -25,7 +25,7 @@ use crate::{
         annex::nonce_of,
         leg::Shown,
         memo::Memo,
-        transaction::{RowTerms, Terms},
+        transaction::{RowTerms, TransactionTerms},
     },
     layout::{asset_at, lane_of, place_of},
     transcript,
@@ -35,7 +35,7 @@ use crate::{
 const CHECKPOINT_LANES: u32 = 128;
 
 /// How a transaction is to be written.
-struct Manner<'a> {
+struct DraftOptions<'a> {
     decoys: &'a Decoys,
     expiry: u64,
     as_proposal: bool,
@@ -63,8 +63,9 @@ pub(super) fn draft(
         Some(entries) => height.saturating_add(entries),
         None => expiry_at(height),
     };
-    let manner = Manner { decoys: &request.decoys, expiry, as_proposal: request.as_proposal };
-    Ok(Draft::new(transact(owner, &settle_vartime(id, rows)?, manner, rng)?, Vec::new()))
+    let options =
+        DraftOptions { decoys: &request.decoys, expiry, as_proposal: request.as_proposal };
+    Ok(Draft::new(transact(owner, &settle_vartime(id, rows)?, options, rng)?, Vec::new()))
 }
 
 /// One part of a checkpoint: the account pays itself 0 in each lane. That uses the nullifiers of all
@@ -82,14 +83,14 @@ pub(super) fn withdrawal(
     let rows =
         Vec::from_iter(lanes.map(|it| Planned::idle(owner.account.id, asset_at(Lane(it), 0))));
     let expiry = expiry_at(owner.head.height);
-    let manner = Manner { decoys: &Decoys::Groups, expiry, as_proposal: false };
-    (!rows.is_empty()).then(|| transact(owner, &rows, manner, rng)).transpose()
+    let options = DraftOptions { decoys: &Decoys::Groups, expiry, as_proposal: false };
+    (!rows.is_empty()).then(|| transact(owner, &rows, options, rng)).transpose()
 }
 
 fn transact(
     owner: &Reader<'_>,
     planned: &[Planned],
-    Manner { decoys, expiry, as_proposal }: Manner<'_>,
+    DraftOptions { decoys, expiry, as_proposal }: DraftOptions<'_>,
     rng: &mut dyn CryptoRng,
 ) -> Result<Entry, Error> {
     let id = owner.account.id;
@@ -116,7 +117,7 @@ fn transact(
         supply: row.supply,
         memo: Bytes(&[]),
     });
-    let mut terms = Terms { expiry, nonce: [0; 32], rows: rows.collect() };
+    let mut terms = TransactionTerms { expiry, nonce: [0; 32], rows: rows.collect() };
     let contents = if has_envelopes { contents_vartime(&legs) } else { Vec::new() };
     match has_envelopes {
         true => terms.nonce = nonce_of(contents.iter().map(|(label, _)| label)),
@@ -138,7 +139,8 @@ fn transact(
     packet.finish(&merge(vec![None; legs.len()], &filled), &annex)
 }
 
-/// It hashes all that the terms depend on, so a failed generator never repeats a key for other ones.
+/// The entropy of a draft. It hashes all that the terms depend on, so a failed generator never
+/// repeats a key for other terms.
 fn entropy_for(
     owner: &Reader<'_>,
     planned: &[Planned],

@@ -65,7 +65,9 @@ pub(crate) fn fill(
         let (shown, at) = legs.next().zip(position(&terms.groups, payer)).ok_or(not_listed)?;
         let context = &transcripts.unfilled(place);
         let (ciphertext, nullifier, opening) = stage
-            .with(|setting, view| encrypt(context, setting, view[at], &shown.leg, key, entropy))
+            .with(|setting, columns| {
+                encrypt(context, setting, columns[at], &shown.leg, key, entropy)
+            })
             .map_err(Refusal::Prover)?;
         let (wire, bytes) = (ciphertext.to_wire(), nullifier.to_bytes());
         let content =
@@ -75,15 +77,15 @@ pub(crate) fn fill(
     };
     chain::walk(owner.ledger, owner.head, &links, step, |link, stage, ciphertext, state| {
         let (content, at, nullifier, opening) = state;
-        let proof = stage.with(|setting, view| {
-            RowProof::prove(&at, setting, view, ciphertext, &nullifier, &opening, key, entropy)
+        let proof = stage.with(|setting, columns| {
+            RowProof::prove(&at, setting, columns, ciphertext, &nullifier, &opening, key, entropy)
         });
         Ok(Filled { place: link.place, content, proof: proof.map_err(Refusal::Prover)? })
     })
 }
 
 /// Refuses rows that the account's present columns do not cover, one after another, before any is
-/// proved. What others pay it in the same transaction is not in its view.
+/// proved. What others pay it in the same transaction is not in its anchored columns.
 pub(super) fn expect_funds_vartime(
     owner: &Reader<'_>,
     rows: &[RowTerms<'_>],

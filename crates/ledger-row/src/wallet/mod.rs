@@ -23,13 +23,13 @@ use core::ops::ControlFlow;
 
 use pqtadl_ledger::{
     AccountId, Attestation, Balances, Decoys, Draft, Entry, EntryId, Error, Feature, Holder, Leg,
-    Movement, Overrides, PacketKind, Payments, Preview, Question, Request, Reviewed, SchemeWallet,
-    Succession, View, Warning,
+    Movement, Overrides, Payments, Preview, Question, Request, Reviewed, SchemeWallet, Succession,
+    View, Warning, exhaustive::Purpose,
 };
 use rand_core::CryptoRng;
 use reader::Reader;
 
-use crate::format::terms::kind_of;
+use crate::format::kind_of;
 
 pub(crate) struct RowWallet;
 
@@ -74,10 +74,8 @@ impl SchemeWallet for RowWallet {
         paid: &Payments,
     ) -> Result<Preview, Error> {
         match kind_of(proposal.entry())? {
-            PacketKind::Transaction => {
-                approve::preview(&Reader::of(holder, account)?, proposal, paid)
-            }
-            _ => Ok(Preview::default()),
+            Purpose::Transaction => approve::preview(&Reader::of(holder, account)?, proposal, paid),
+            Purpose::Close | Purpose::Carry => Ok(Preview::default()),
         }
     }
 
@@ -90,11 +88,11 @@ impl SchemeWallet for RowWallet {
         rng: &mut dyn CryptoRng,
     ) -> Result<Draft, Error> {
         match kind_of(proposal.entry()) {
-            Ok(PacketKind::Transaction) => {
+            Ok(Purpose::Transaction) => {
                 approve::approve(&Reader::owner(holder)?, proposal, paid, overrides, rng)
             }
-            Ok(PacketKind::Close) => upkeep::countersign(holder, proposal, rng),
-            _ => Err(Error::NothingToApprove),
+            Ok(Purpose::Close) => upkeep::countersign(holder, proposal, rng),
+            Ok(Purpose::Carry) | Err(_) => Err(Error::NothingToApprove),
         }
     }
 

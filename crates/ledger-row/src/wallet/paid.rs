@@ -7,8 +7,8 @@
 use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
 
 use pqtadl_ledger::{
-    AccountId, Action, Amount, Error, Lane, Leg, Overrides, PacketKind, Payment, Payments,
-    Transfer, kit,
+    AccountId, Action, Amount, Error, Lane, Leg, Overrides, Payment, Payments, Transfer,
+    exhaustive::Purpose, kit,
 };
 use pqtadl_zkp_row::Role;
 use serde::{Deserialize, Serialize};
@@ -21,7 +21,7 @@ use super::{
 };
 use crate::{
     format::{
-        terms::kind_of,
+        kind_of,
         transaction::{Anchor, Transaction},
     },
     refusal::Refusal,
@@ -75,7 +75,7 @@ pub(super) fn catch_up_vartime(
     overrides: Overrides,
 ) -> Result<(), Error> {
     // Even a term with no row may have written the tag of a row that was filled in a later one.
-    let unread = reader.lineage.terms().filter(|term| reader.owner_key(term).is_none());
+    let unread = reader.lineage.key_terms().filter(|term| reader.owner_key(term).is_none());
     let skipped = Vec::from_iter(unread.map(|term| term.member.term));
     if !skipped.is_empty() && !overrides.missing_keys {
         return Err(Error::EarlierKeyMissing(reader.account.name.clone()));
@@ -89,7 +89,7 @@ pub(super) fn catch_up_vartime(
         return Ok(());
     }
 
-    let ended = reader.lineage.terms().filter(|term| term.member.term >= first_term);
+    let ended = reader.lineage.key_terms().filter(|term| term.member.term >= first_term);
     let frozen = ended.flat_map(|term| term.frozen.iter().map(move |column| (term, column.lane)));
     let mut columns = Serials::default();
     for (term, lane) in frozen.chain(reader.present_columns()) {
@@ -120,10 +120,11 @@ fn read_until(
     let (mut entries, mut found) = (reader.entries(first), Vec::new());
     while !serials.have_reached(columns) {
         let (height, entry, term) = entries.next().ok_or_else(|| reader.history_missing())??;
-        let (PacketKind::Transaction, Some(key)) = (kind_of(&entry)?, reader.owner_key(term))
-        else {
-            continue;
-        };
+        match kind_of(&entry)? {
+            Purpose::Transaction => {}
+            Purpose::Close | Purpose::Carry => continue,
+        }
+        let Some(key) = reader.owner_key(term) else { continue };
         let transaction = Transaction::of(&entry)?;
         let (terms, tags) = (&transaction.terms, Tags::new(reader.head.ledger, &transaction.terms));
         let legs = reader.legs_vartime(height, &transaction, (key, Role::Owner))?;

@@ -10,16 +10,16 @@ use pqtadl_ledger::{
 };
 
 use super::tag::Asked;
-use crate::{format::memo::Note, layout::lane_of};
+use crate::{format::memo::Remittance, layout::lane_of};
 
-/// One row to be.
+/// A row before it is sealed.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Planned {
     pub(crate) leg: Leg,
     pub(crate) supply: Option<SupplyChange>,
-    /// Only the initiator's own rows have one.
+    /// The id and what was asked under it. Only the initiator's own rows have one.
     pub(crate) asked: Option<Asked>,
-    pub(crate) note: Note,
+    pub(crate) note: Remittance,
 }
 
 impl Planned {
@@ -43,14 +43,14 @@ impl Planned {
             _ => return Err(Error::OtherScheme),
         };
         let asked = id.filter(|_| leg.from == initiator).map(|id| Asked { id, note, action });
-        let note = Note { reference: instruction.reference.clone(), date: instruction.date };
+        let note = Remittance { reference: instruction.reference.clone(), date: instruction.date };
         Ok(Self { leg, supply, asked, note })
     }
 
     /// A row in which `account` pays itself 0, in the lane of `asset`.
     pub(super) fn idle(account: AccountId, asset: AssetId) -> Self {
         let leg = Leg { from: account, to: account, asset, amount: Amount(0) };
-        Self { leg, supply: None, asked: None, note: Note::default() }
+        Self { leg, supply: None, asked: None, note: Remittance::default() }
     }
 
     fn moves_money(&self) -> bool {

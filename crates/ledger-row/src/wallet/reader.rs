@@ -14,10 +14,10 @@ use crate::{
     layout::position,
     refusal::Refusal,
     state::{
-        columns::Column,
+        columns::ColumnSum,
+        lineage::{KeyTerm, Lineage, frozen_column},
         members::Rosters,
         records::Records,
-        terms::{Lineage, Term, frozen_column},
     },
 };
 
@@ -36,7 +36,7 @@ pub(crate) struct Reader<'a> {
 }
 
 /// A row in which the account pays or is paid.
-pub(super) struct Read {
+pub(super) struct OwnLeg {
     pub(super) shown: Shown,
     /// What it adds to the owner's serial. An auditor reads zeros.
     pub(super) serial: Zeroizing<Serial>,
@@ -50,7 +50,7 @@ impl<'a> Reader<'a> {
         Ok(Self { ledger, head, account, lineage, key, earlier })
     }
 
-    /// For the account that the key owns now.
+    /// The reader of the account that the key owns now.
     pub(crate) fn owner(holder: Holder<'a>) -> Result<Self, Error> {
         let reader = Self::of(holder, holder.account()?.id)?;
         if reader.lineage.present.member.owner != Fingerprint::of(holder.key.public()) {
@@ -73,12 +73,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The key that owned the account in `term`, if it is at hand.
-    pub(super) fn owner_key(&self, term: &Term) -> Option<&SecretKey> {
+    pub(super) fn owner_key(&self, term: &KeyTerm) -> Option<&SecretKey> {
         self.find(&term.member.owner)
     }
 
-    /// That, or else an auditor's of that term.
-    pub(super) fn key_for(&self, term: &Term) -> Option<(&SecretKey, Role)> {
+    /// The owner's key of `term`, or else an auditor's key of that term.
+    pub(super) fn key_for(&self, term: &KeyTerm) -> Option<(&SecretKey, Role)> {
         let auditor = || term.member.auditors.iter().find_map(|key| self.find(key));
         let owner = self.owner_key(term).map(|key| (key, Role::Owner));
         owner.or_else(|| auditor().map(|key| (key, Role::Auditor)))
@@ -93,10 +93,10 @@ impl<'a> Reader<'a> {
     }
 
     /// What the account's column of `term` in `lane` holds, if that term's key is at hand.
-    pub(super) fn column(&self, term: &Term, lane: Lane) -> Result<Option<Words>, Error> {
+    pub(super) fn column(&self, term: &KeyTerm, lane: Lane) -> Result<Option<Words>, Error> {
         let Some(key) = self.owner_key(term) else { return Ok(None) };
         let (head, cell) = if term.member.term == self.lineage.present.member.term {
-            let column = Column::of(&self.records(), self.account.id, lane)?;
+            let column = ColumnSum::of(&self.records(), self.account.id, lane)?;
             (column.head, column.cell)
         } else {
             frozen_column(&self.records(), self.account.id, term, lane)?
@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The present column of every lane.
-    pub(super) fn present_columns(&self) -> impl Iterator<Item = (&Term, Lane)> {
+    pub(super) fn present_columns(&self) -> impl Iterator<Item = (&KeyTerm, Lane)> {
         (0..self.head.lanes()).map(|lane| (&self.lineage.present, Lane(lane)))
     }
 
@@ -113,7 +113,7 @@ impl<'a> Reader<'a> {
     pub(super) fn entries(
         &self,
         first: u64,
-    ) -> impl Iterator<Item = Result<(u64, Entry, &Term), Error>> {
+    ) -> impl Iterator<Item = Result<(u64, Entry, &KeyTerm), Error>> {
         let listed = listing(self.ledger, self.account.id, first);
         let listed = listed.take_while(|it| !matches!(it, Ok((at, _)) if *at > self.head.height));
         listed.map(|listed| {
@@ -129,7 +129,7 @@ impl<'a> Reader<'a> {
         height: u64,
         transaction: &Transaction<'_>,
         (key, role): (&SecretKey, Role),
-    ) -> Result<Vec<Read>, Error> {
+    ) -> Result<Vec<OwnLeg>, Error> {
         let (id, mut rosters) = (self.account.id, Rosters::new(self.ledger, self.head));
         let mut legs = Vec::new();
         for (place, terms, fill) in transaction.filled() {
@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
             let leg = shown.moved(&transaction.terms.rows);
             let is_void = leg.amount.0 == 0 && leg.asset.0 >= rosters.head_at(height)?.assets;
             if leg.from == id || (leg.to == id && !is_void) {
-                legs.push(Read { shown, serial: Zeroizing::new(*words.serial()) });
+                legs.push(OwnLeg { shown, serial: Zeroizing::new(*words.serial()) });
             }
         }
         Ok(legs)

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use pqtadl_ledger::{
-    AccountId, Attestation, Change, ClaimError, EntryId, Error, Fingerprint, Holder, PacketKind,
-    Preview, Question, Warning, kit::List,
+    AccountId, Attestation, Change, ClaimError, EntryId, Error, Fingerprint, Holder, Preview,
+    Question, Warning, exhaustive::Purpose, kit::List,
 };
 use pqtadl_zkp_row::ClaimProof;
 use rand_core::CryptoRng;
@@ -12,8 +12,8 @@ use rand_core::CryptoRng;
 use super::reader::{Reader, gain_vartime};
 use crate::{
     format::{
-        leg::{Receipt, Shown},
-        terms::kind_of,
+        kind_of,
+        leg::{ReceiptFile, Shown},
         transaction::{RowTerms, Transaction},
     },
     refusal::Refusal,
@@ -51,11 +51,11 @@ fn with_legs<T>(
     show: impl FnOnce(&[RowTerms<'_>], Vec<Shown>) -> T,
 ) -> Result<T, Error> {
     let entry = reader.ledger.entry_at(height)?;
-    let (Ok(PacketKind::Transaction), Some(term)) =
-        (kind_of(&entry), reader.lineage.during(height))
-    else {
-        return Ok(show(&[], Vec::new()));
+    let term = match kind_of(&entry) {
+        Ok(Purpose::Transaction) => reader.lineage.during(height),
+        Ok(Purpose::Close | Purpose::Carry) | Err(_) => None,
     };
+    let Some(term) = term else { return Ok(show(&[], Vec::new())) };
     let (transaction, key) = (Transaction::of(&entry)?, reader.key_for(term));
     let legs =
         reader.legs_vartime(height, &transaction, key.ok_or_else(|| reader.not_a_reader())?)?;
@@ -86,7 +86,7 @@ pub(super) fn receipt(holder: Holder<'_>, id: EntryId) -> Result<(Vec<u8>, Vec<W
         });
     }
     let warnings = unsealed.iter().map(|shown| Warning::NoReceipt { row: shown.place() }).collect();
-    let receipt = Receipt { ledger: reader.head.ledger, transaction: id, legs: List(legs) };
+    let receipt = ReceiptFile { ledger: reader.head.ledger, transaction: id, legs: List(legs) };
     Ok((receipt.to_bytes(), warnings))
 }
 

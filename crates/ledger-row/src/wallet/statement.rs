@@ -3,23 +3,20 @@
 use alloc::{collections::BTreeMap, vec::Vec};
 
 use pqtadl_ledger::{
-    Amount, AssetId, Change, Entry, Error, FormatError, Lane, Movement, PacketKind, Receipt,
-    StatementLine, Warning,
+    Amount, AssetId, Change, Entry, Error, FormatError, Lane, Movement, Receipt, StatementLine,
+    Warning, exhaustive::Purpose,
 };
 use pqtadl_zkp_row::{Ciphertext, Role, open};
 
 use super::reader::{Reader, gain_vartime};
 use crate::{
-    format::{
-        terms::{Carry, kind_of},
-        transaction::Transaction,
-    },
+    format::{kind_of, transaction::Transaction, upkeep::Carry},
     layout::{lane_of, place_of, position},
-    state::{columns::Column, terms::Term},
+    state::{columns::ColumnSum, lineage::KeyTerm},
 };
 
 /// An account's statement, one entry at a time.
-pub(super) struct Statement<'a> {
+pub(super) struct RecordSums<'a> {
     reader: &'a Reader<'a>,
     /// What each term that the key could read holds of each asset, until it is carried.
     sums: BTreeMap<(AssetId, u64), i128>,
@@ -30,7 +27,7 @@ pub(super) struct Statement<'a> {
     pub(super) warnings: Vec<Warning>,
 }
 
-impl<'a> Statement<'a> {
+impl<'a> RecordSums<'a> {
     pub(super) fn new(reader: &'a Reader<'a>) -> Self {
         let (sums, cells, balances, warnings) = Default::default();
         Self { reader, sums, cells, balances, warnings }
@@ -41,13 +38,13 @@ impl<'a> Statement<'a> {
         &mut self,
         height: u64,
         entry: &Entry,
-        term: &Term,
+        term: &KeyTerm,
     ) -> Result<Vec<Movement>, Error> {
         let at = Receipt { id: entry.id(), height };
         match kind_of(entry)? {
-            PacketKind::Transaction => return self.transaction(at, &Transaction::of(entry)?, term),
-            PacketKind::Carry => self.carry(entry, term)?,
-            _ => {}
+            Purpose::Transaction => return self.transaction(at, &Transaction::of(entry)?, term),
+            Purpose::Carry => self.carry(entry, term)?,
+            Purpose::Close => {}
         }
         // Whatever else changes the sum was out of this key's sight, and is brought forward.
         let next = self.reader.lineage.during(height + 1);
@@ -70,12 +67,13 @@ impl<'a> Statement<'a> {
     /// auditor has no column, and so no other way to tell that an entry is missing.
     pub(super) fn expect_whole(&self, last: Option<u64>) -> Result<(), Error> {
         let (reader, mut counts) = (self.reader, BTreeMap::new());
-        for term in reader.lineage.terms().filter(|it| last.is_none_or(|last| it.began < last)) {
+        for term in reader.lineage.key_terms().filter(|it| last.is_none_or(|last| it.began < last))
+        {
             let frozen = term.frozen.iter();
             counts.extend(frozen.map(|it| ((term.member.term, it.lane), u64::from(it.count))));
         }
         for (term, lane) in reader.present_columns().filter(|_| last.is_none()) {
-            let count = Column::count(&reader.records(), reader.account.id, lane)?;
+            let count = ColumnSum::count(&reader.records(), reader.account.id, lane)?;
             counts.extend((count > 0).then_some(((term.member.term, lane), count.into())));
         }
         if counts != self.cells {
@@ -88,7 +86,7 @@ impl<'a> Statement<'a> {
         &mut self,
         at: Receipt,
         transaction: &Transaction<'_>,
-        term: &Term,
+        term: &KeyTerm,
     ) -> Result<Vec<Movement>, Error> {
         let (id, rows, mut lines) = (self.reader.account.id, &transaction.terms.rows, Vec::new());
         for row in rows.iter().filter(|row| position(&row.groups, id).is_some()) {
@@ -115,7 +113,7 @@ impl<'a> Statement<'a> {
     }
 
     /// A carry deletes its frozen column's sum, and adds its amounts to the present term's.
-    fn carry(&mut self, entry: &Entry, term: &Term) -> Result<(), Error> {
+    fn carry(&mut self, entry: &Entry, term: &KeyTerm) -> Result<(), Error> {
         let (Carry { lane, from, .. }, part) = Carry::of(entry)?;
         *self.cells.entry((term.member.term, lane)).or_default() += 1;
         self.sums.retain(|(asset, term), _| (lane_of(*asset), *term) != (lane, from));

@@ -11,7 +11,7 @@ use crate::{
     format::{
         leg::Shown,
         memo::{Memo, TAG_BYTES},
-        transaction::Terms,
+        transaction::TransactionTerms,
     },
 };
 
@@ -30,7 +30,7 @@ pub(crate) struct Asked {
 pub(super) struct Tags([u8; 32]);
 
 impl Tags {
-    pub(super) fn new(ledger: EntryId, terms: &Terms<'_>) -> Self {
+    pub(super) fn new(ledger: EntryId, terms: &TransactionTerms<'_>) -> Self {
         let rows = terms.rows.iter().map(|row| (row.lane, &row.groups, row.seal, row.supply));
         let bound = (ledger, terms.expiry, terms.nonce, Vec::from_iter(rows));
         Self(blake3::hash(&kit::encode(&bound)).into())
@@ -58,7 +58,7 @@ impl Tags {
     pub(super) fn read_vartime<'k>(
         &self,
         mut keys: impl Iterator<Item = &'k SecretKey>,
-        terms: &Terms<'_>,
+        terms: &TransactionTerms<'_>,
         row: &Shown,
     ) -> Option<Asked> {
         let memo = Memo::open(&terms.rows[row.place()], &row.leg.key)?;

@@ -12,7 +12,7 @@ use rand_core::CryptoRng;
 
 use super::reader::Reader;
 use crate::{
-    format::terms::{Carry, Close},
+    format::upkeep::{Carry, Close},
     refusal::Refusal,
     subject::CarrySubject,
     transcript,

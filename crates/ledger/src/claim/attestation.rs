@@ -8,39 +8,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Account, AccountId, Claim, ClaimError, Digest, EntryId, Error, FormatError, Head, History,
-    codec::{self, Bytes, List},
+    codec::{self, Bytes},
     context::{self, Context},
-    directory::get_account,
-    limits::MAX_CLAIM_LANES,
-    state::expect_ledger,
+    get_account,
+    model::state::expect_ledger,
 };
 
-/// What the proof is bound to.
+/// What the proof of a claim is bound to.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Terms<'a> {
+pub(crate) struct Binding<'a> {
     pub(crate) ledger: EntryId,
     pub(crate) account: AccountId,
     pub(crate) height: u64,
     pub(crate) nonce: Digest,
     pub(crate) text: &'a str,
-}
-
-/// In the paper's schemes, the proof is this and then [`Proofs`].
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Body<'a> {
-    #[serde(borrow)]
-    pub(crate) terms: Terms<'a>,
-    /// Each lane's com′.
-    pub(crate) recommitments: List<Bytes<'a>, MAX_CLAIM_LANES>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Proofs<'a> {
-    /// Each lane's PoE(column, com′).
-    #[serde(borrow)]
-    pub(crate) equivalences: List<Bytes<'a>, MAX_CLAIM_LANES>,
-    /// Every com′'s PoC and the shifted range, as one statement.
-    pub(crate) band: Bytes<'a>,
 }
 
 /// What a checker asks: whether a claim held for one account at one height.
@@ -87,20 +68,20 @@ impl Question {
         Ok(Self { head, account, claim, height, nonce })
     }
 
-    pub(crate) fn terms(&self) -> Terms<'_> {
+    pub(crate) fn binding(&self) -> Binding<'_> {
         let (ledger, account, text) = (self.head.ledger, self.account.id, self.claim.text());
-        Terms { ledger, account, height: self.height, nonce: self.nonce, text }
+        Binding { ledger, account, height: self.height, nonce: self.nonce, text }
     }
 
     /// For a scheme: a transcript that holds the ledger, the account, the height, the nonce and
     /// the claim's text.
     pub fn transcript(&self) -> Transcript {
-        Context::new(context::id(&codec::ANSWER.encode(&self.terms()))).claim()
+        Context::new(context::id(&codec::ANSWER.encode(&self.binding()))).claim()
     }
 
     /// For a scheme: the file that answers this question with `proof`.
     pub fn answered_by(&self, proof: &[u8]) -> Attestation {
-        Attestation(codec::ANSWER.encode(&(self.terms(), Bytes(proof))))
+        Attestation(codec::ANSWER.encode(&(self.binding(), Bytes(proof))))
     }
 }
 
@@ -126,7 +107,7 @@ impl Attestation {
     /// Reads the proof of a claim, and checks its limits and its shape.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, Error> {
         let attestation = Self(bytes);
-        attestation.terms()?;
+        attestation.binding()?;
         Ok(attestation)
     }
 
@@ -135,14 +116,14 @@ impl Attestation {
         &self.0
     }
 
-    fn terms(&self) -> Result<Terms<'_>, FormatError> {
+    fn binding(&self) -> Result<Binding<'_>, FormatError> {
         match codec::ANSWER.recognises(&self.0) {
-            true => self.decode_answer().map(|(terms, _)| terms),
-            false => self.decode().map(|(body, ..)| body.terms),
+            true => self.decode_answer().map(|(binding, _)| binding),
+            false => self.decode().map(|(body, ..)| body.binding),
         }
     }
 
-    fn decode_answer(&self) -> Result<(Terms<'_>, Bytes<'_>), FormatError> {
+    fn decode_answer(&self) -> Result<(Binding<'_>, Bytes<'_>), FormatError> {
         codec::ANSWER.open(&self.0)?.last()
     }
 
@@ -151,30 +132,25 @@ impl Attestation {
         self.decode_answer().map(|(_, proof)| proof.0).or(Err(Error::OtherScheme))
     }
 
-    /// The body, the bytes that the id covers, and the proofs.
-    pub(crate) fn decode(&self) -> Result<(Body<'_>, &[u8], Proofs<'_>), FormatError> {
-        let mut decoder = codec::ATTESTATION.open(&self.0)?;
-        Ok((decoder.next()?, decoder.consumed(), decoder.last()?))
-    }
-
     /// Checks that the claim held, in answer to `nonce`, at a height of `since` or more.
     ///
     /// The weights and bounds are derived from the text that the finding gives, and every column
     /// is taken from `history`, as it stood at that one height.
     pub fn check(&self, history: &dyn History, nonce: &str, since: u64) -> Result<Finding, Error> {
-        let (terms, head) = (self.terms()?, history.head()?);
-        expect_ledger(&head, terms.ledger)?;
-        if terms.nonce != context::nonce_digest(nonce) {
+        let (binding, head) = (self.binding()?, history.head()?);
+        expect_ledger(&head, binding.ledger)?;
+        if binding.nonce != context::nonce_digest(nonce) {
             return Err(ClaimError::WrongNonce.into());
         }
-        if terms.height < since {
-            return Err(ClaimError::TooOld { height: terms.height, since }.into());
+        if binding.height < since {
+            return Err(ClaimError::TooOld { height: binding.height, since }.into());
         }
-        let claim = Claim::parse(history, terms.text)?;
-        if claim.text() != terms.text {
+        let claim = Claim::parse(history, binding.text)?;
+        if claim.text() != binding.text {
             return Err(FormatError::malformed("the claim's text is padded").into());
         }
-        let question = Question::hashed(history, terms.account, claim, terms.nonce, terms.height)?;
+        let question =
+            Question::hashed(history, binding.account, claim, binding.nonce, binding.height)?;
         head.scheme.rules().check_claim(history, &question, self)?;
         let Question { account, claim, height, .. } = question;
         Ok(Finding { account, claim, height, current_height: head.height })

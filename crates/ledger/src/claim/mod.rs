@@ -3,7 +3,6 @@
 pub(crate) mod attestation;
 mod parse;
 mod ratio;
-pub(crate) mod subject;
 mod token;
 
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
@@ -145,22 +144,22 @@ impl Claim {
         let (subject, bounds) = isolate(sums, &comparisons)?;
 
         // A balance in display units is its minor units over 10^decimals.
-        let (mut terms, mut measure) = (Vec::new(), Ratio::ZERO);
-        for (name, coefficient) in subject.terms {
+        let (mut weighed, mut measure) = (Vec::new(), Ratio::ZERO);
+        for (name, coefficient) in subject.coefficients {
             let asset = find_asset(view, &name)?;
             let ratio = coefficient.times(Ratio::whole(asset.decimals.unit().into()).inverse()?)?;
             if ratio != Ratio::ZERO {
                 measure = measure.common_measure(ratio)?;
-                terms.push((asset, ratio));
+                weighed.push((asset, ratio));
             }
         }
-        if terms.is_empty() {
+        if weighed.is_empty() {
             return Err(ClaimError::NoAsset.into());
         }
         // Scaling by the common measure gives the smallest whole weights.
         let scale = measure.inverse()?;
         let mut weights = BTreeMap::new();
-        for (asset, ratio) in terms {
+        for (asset, ratio) in weighed {
             match ratio.times(scale)?.numerator {
                 weight if weight.abs() < WEIGHT_LIMIT => weights.insert(asset.id, weight as i32),
                 _ => return Err(ClaimError::WeightTooLarge(asset.name).into()),
@@ -242,8 +241,10 @@ fn isolate(
     let Some(right) = sums.pop() else {
         return Ok((left.minus(middle)?, Vec::from([(comparisons[0], Ratio::ZERO)])));
     };
+    if !left.coefficients.is_empty() || !right.coefficients.is_empty() {
+        return Err(ClaimError::NotABand);
+    }
     let mirrored = match (comparisons[0], comparisons[1]) {
-        _ if !left.terms.is_empty() || !right.terms.is_empty() => return Err(ClaimError::NotABand),
         (Less, Less | AtMost) => Greater,
         (AtMost, Less | AtMost) => AtLeast,
         (AtLeast, AtLeast | Greater) => AtMost,

@@ -24,12 +24,12 @@ use crate::{
 #[derive(Clone)]
 pub(super) struct Linear {
     pub(super) constant: Ratio,
-    pub(super) terms: BTreeMap<Name, Ratio>,
+    pub(super) coefficients: BTreeMap<Name, Ratio>,
 }
 
 impl Linear {
     fn times(mut self, factor: Ratio) -> Result<Self, ClaimError> {
-        for ratio in self.terms.values_mut().chain([&mut self.constant]) {
+        for ratio in self.coefficients.values_mut().chain([&mut self.constant]) {
             *ratio = ratio.times(factor)?;
         }
         Ok(self)
@@ -37,11 +37,11 @@ impl Linear {
 
     fn plus(mut self, other: Self) -> Result<Self, ClaimError> {
         self.constant = self.constant.plus(other.constant)?;
-        for (name, coefficient) in other.terms {
-            let sum = self.terms.entry(name).or_insert(Ratio::ZERO);
+        for (name, coefficient) in other.coefficients {
+            let sum = self.coefficients.entry(name).or_insert(Ratio::ZERO);
             *sum = sum.plus(coefficient)?;
         }
-        if self.terms.len() > MAX_CLAIM_TERMS {
+        if self.coefficients.len() > MAX_CLAIM_TERMS {
             return Err(ClaimError::TooManyTerms);
         }
         Ok(self)
@@ -109,10 +109,10 @@ impl Parser {
                 return product.times(scale);
             }
             let mut factor = self.factor(depth)?;
-            if !divides && product.terms.is_empty() {
+            if !divides && product.coefficients.is_empty() {
                 mem::swap(&mut product, &mut factor);
             }
-            if !factor.terms.is_empty() {
+            if !factor.coefficients.is_empty() {
                 return Err(ClaimError::NotLinear);
             }
             scale =
@@ -124,9 +124,11 @@ impl Parser {
         let sign = if self.take('-') { Ratio::MINUS_ONE } else { Ratio::ONE };
         let missing = self.expected("a number, an asset or an opening parenthesis");
         let factor = match self.tokens.next() {
-            Some((_, Token::Number(constant))) => Linear { constant, terms: BTreeMap::new() },
+            Some((_, Token::Number(constant))) => {
+                Linear { constant, coefficients: BTreeMap::new() }
+            }
             Some((_, Token::Asset(name))) => {
-                Linear { constant: Ratio::ZERO, terms: BTreeMap::from([(name, Ratio::ONE)]) }
+                Linear { constant: Ratio::ZERO, coefficients: BTreeMap::from([(name, Ratio::ONE)]) }
             }
             Some((_, Token::Sign('('))) if depth == MAX_CLAIM_DEPTH => {
                 return Err(ClaimError::TooDeep);

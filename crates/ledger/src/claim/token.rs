@@ -3,7 +3,9 @@
 use alloc::{string::String, vec::Vec};
 
 use super::{ClaimError, ratio::Ratio};
-use crate::{AmountError, Decimal, Error, Name, limits::MAX_CLAIM_TEXT_BYTES, name::is_printable};
+use crate::{
+    AmountError, Decimal, Error, Name, limits::MAX_CLAIM_TEXT_BYTES, model::name::is_printable,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Comparison {
@@ -100,6 +102,7 @@ fn quoted(text: &str, at: usize) -> Result<(Token, usize), Error> {
 
 /// A number or a bare name. A hyphen ends a number but not a name: `BOND-2030` is one asset, and
 /// is never taken for a subtraction.
+#[expect(clippy::wildcard_enum_match_arm, reason = "a number has no other fault here")]
 fn word(text: &str, at: usize) -> Result<(Token, usize), Error> {
     let is_number = text.starts_with(|first: char| first.is_ascii_digit() || first == '.');
     let ends = |c: char| c.is_whitespace() || "+*/()<>=≤≥\"".contains(c) || (is_number && c == '-');

@@ -7,18 +7,14 @@ pub(crate) mod wire;
 use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
-pub(crate) use content::grid;
-pub use content::{
-    Checkpoint, Content, Genesis, NewAccount, NewAsset, Notice, SupplyChange, Transaction,
-};
+pub use content::Content;
 use packet::PacketBody;
 pub use packet::{Packet, PacketKind, Part, Pieces};
-use pqtadl_zkp_etl::Commitment;
 use serde::Serialize;
-use wire::{Body, Parts, Unproved};
+use wire::{Body, Decoded, Unproved};
 
 use crate::{
-    AccountId, AssetId, ColumnId, Digest, EntryId, Error, FormatError,
+    AccountId, AssetId, ColumnId, Digest, EntryId, Error, Footprint, FormatError,
     codec::{self, Bytes},
     context,
 };
@@ -67,24 +63,24 @@ impl Entry {
         Ok(entry)
     }
 
-    /// The same for a ledger's own copy, which may [lack its proofs](Self::is_pruned).
+    /// Reads a ledger's own copy of an entry, which may [lack its proofs](Self::is_pruned).
     pub fn from_stored(bytes: Vec<u8>) -> Result<Self, Error> {
         Self::new(bytes, None)
     }
 
-    /// `id` saves hashing a body again.
+    /// Reads an entry. A caller that knows its `id` saves hashing the body again.
     fn new(bytes: Vec<u8>, id: Option<EntryId>) -> Result<Self, Error> {
-        let (parts, framed_body) = Parts::decode(&bytes)?;
-        let content = Content::of(&parts)?;
+        let (decoded, framed_body) = Decoded::decode(&bytes)?;
+        let content = Content::of(&decoded)?;
         let id = id.unwrap_or_else(|| context::id(framed_body));
-        let ledger = match &parts {
-            Parts::Genesis(_) => id,
-            Parts::Account(body, _) => body.ledger,
-            Parts::Asset(body, _) => body.ledger,
-            Parts::Transaction(body, _) => body.terms.ledger,
-            Parts::Checkpoint(body, _) => body.ledger,
-            Parts::Notice(body, _) => body.ledger,
-            Parts::Packet(body, _) => body.ledger,
+        let ledger = match &decoded {
+            Decoded::Genesis(_) => id,
+            Decoded::Account(body, _) => body.ledger,
+            Decoded::Asset(body, _) => body.ledger,
+            Decoded::Transaction(body, _) => body.header.ledger,
+            Decoded::Checkpoint(body, _) => body.ledger,
+            Decoded::Notice(body, _) => body.ledger,
+            Decoded::Packet(body, _) => body.ledger,
         };
         let body_length = framed_body.len();
         Ok(Self(Arc::new(Inner { bytes, body_length, id, ledger, content })))
@@ -116,7 +112,9 @@ impl Entry {
             Content::Transaction(transaction) => transaction.waiting_for.is_empty(),
             Content::Checkpoint(checkpoint) => !checkpoint.waiting_for_operator,
             Content::Packet(packet) => packet.is_complete(),
-            _ => true,
+            Content::Genesis(_) | Content::Account(_) | Content::Asset(_) | Content::Notice(_) => {
+                true
+            }
         }
     }
 
@@ -160,10 +158,14 @@ impl Entry {
     /// The encoded commitment that it brings to each of its columns: a transaction's com, or a
     /// checkpoint's com′.
     pub fn commitments(&self) -> Vec<(ColumnId, &[u8])> {
-        let commitments = match self.parts() {
-            Parts::Transaction(body, _) => body.commitments.0,
-            Parts::Checkpoint(body, _) => body.recommitments.0,
-            _ => Vec::new(),
+        let commitments = match self.decoded() {
+            Decoded::Transaction(body, _) => body.commitments.0,
+            Decoded::Checkpoint(body, _) => body.recommitments.0,
+            Decoded::Genesis(_)
+            | Decoded::Account(..)
+            | Decoded::Asset(..)
+            | Decoded::Notice(..)
+            | Decoded::Packet(..) => Vec::new(),
         };
         let columns = self.content().columns().into_iter();
         columns.zip(commitments).map(|((column, _), bytes)| (column, bytes.0)).collect()
@@ -180,25 +182,31 @@ impl Entry {
             Content::Transaction(transaction) => {
                 resources.extend(transaction.supply.iter().map(|it| Resource::Supply(it.asset)));
             }
-            Content::Checkpoint(Checkpoint { auditors: None, .. }) => {}
+            Content::Checkpoint(checkpoint) if checkpoint.auditors.is_none() => {}
             // A change of auditors must cover every lane, and a new asset can open one.
-            _ => resources.push(Resource::Membership),
+            Content::Checkpoint(_)
+            | Content::Genesis(_)
+            | Content::Account(_)
+            | Content::Asset(_)
+            | Content::Notice(_)
+            | Content::Packet(_) => resources.push(Resource::Membership),
         }
         resources.extend(self.content().columns().iter().map(|(id, _)| Resource::Column(*id)));
         resources
     }
 
-    /// Whether the two share a [`Resource`].
+    /// Whether the two entries share a [`Resource`]. Any two packets do.
+    #[deprecated(note = "use Verified::footprint, which is exact in every scheme")]
     pub fn conflicts_with(&self, other: &Self) -> bool {
-        let theirs = other.resources();
-        self.resources().iter().any(|resource| theirs.binary_search(resource).is_ok())
+        let [ours, theirs] = [self, other].map(|entry| Footprint::new([], entry.resources()));
+        ours.conflicts_with(&theirs)
     }
 
-    pub(crate) fn parts(&self) -> Parts<'_> {
-        Parts::decode(self.as_bytes()).expect("these bytes decoded when the entry was made").0
+    pub(crate) fn decoded(&self) -> Decoded<'_> {
+        Decoded::decode(self.as_bytes()).expect("these bytes decoded when the entry was made").0
     }
 
-    /// The same body, to be given other proofs.
+    /// The entry's body, to be given other proofs.
     pub(crate) fn unproved(&self) -> Unproved {
         Unproved { bytes: self.as_bytes()[..self.0.body_length].into(), id: self.id() }
     }
@@ -238,12 +246,6 @@ impl PacketDraft {
 impl fmt::Debug for PacketDraft {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "PacketDraft({})", self.id())
-    }
-}
-
-impl Bytes<'_> {
-    pub(crate) fn commitment(self) -> Result<Commitment, FormatError> {
-        Commitment::from_bytes(self.0).map_err(FormatError::malformed)
     }
 }
 

@@ -36,7 +36,7 @@ pub enum PacketKind {
 pub struct Packet {
     kind: PacketKind,
     terms: Range<usize>,
-    parts: Vec<Option<Place>>,
+    parts: Vec<Option<PartRanges>>,
     /// Where the proofs begin.
     kept: usize,
     /// `None` if the proofs were dropped, and the annex with them.
@@ -46,7 +46,7 @@ pub struct Packet {
 
 /// Where one part lies in its entry's bytes.
 #[derive(Debug, Clone, PartialEq, Eq)]
-struct Place {
+struct PartRanges {
     content: Range<usize>,
     digest: Digest,
     proof: Range<usize>,
@@ -60,7 +60,7 @@ pub struct Pieces<'a> {
     pub kind: PacketKind,
     /// What all parties agree on.
     pub terms: &'a [u8],
-    /// `None` for each that still waits for its party.
+    /// The parts, with `None` for each that still waits for its party.
     pub parts: Vec<Option<Part<'a>>>,
     /// What only the parties need.
     pub annex: &'a [u8],
@@ -121,7 +121,7 @@ impl Packet {
                 return Err(FormatError::malformed("a proof does not match its digest"));
             }
             let hashed = content.map(|(content, proof)| (context::plain(content.0), proof));
-            parts.push(content.zip(hashed).map(|((content, _), (digest, _))| Place {
+            parts.push(content.zip(hashed).map(|((content, _), (digest, _))| PartRanges {
                 content: place(content),
                 digest,
                 proof: proof.map_or(kept..kept, place),
@@ -143,7 +143,7 @@ impl Packet {
     }
 
     pub(super) fn pieces<'a>(&self, bytes: &'a [u8]) -> Pieces<'a> {
-        let part = |place: &Place| Part {
+        let part = |place: &PartRanges| Part {
             content: &bytes[place.content.clone()],
             offset: place.content.start,
             digest: place.digest,

@@ -10,9 +10,10 @@
 
 mod outline;
 mod payments;
-mod report;
+pub(crate) mod report;
 mod request;
 mod rules;
+pub(crate) mod scheme;
 mod wallet;
 
 pub use outline::{Outline, RowOutline};

@@ -5,7 +5,7 @@ use core::fmt;
 
 use super::Leg;
 use crate::{
-    AccountId, Amount, AssetId, Change, Date, Entry, Lane, Name, Receipt, Reference, StatementLine,
+    AccountId, Amount, AssetId, Change, Date, Entry, EntryId, Lane, Name, Receipt, Reference,
     limits::COLUMN_BUDGET,
 };
 
@@ -34,6 +34,32 @@ pub struct Balances {
     pub amounts: BTreeMap<AssetId, Amount>,
     /// What the reader should know, such as that the amounts are [incomplete](Warning::Incomplete).
     pub warnings: Vec<Warning>,
+}
+
+/// One asset's change in one entry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StatementLine {
+    /// The entry's height.
+    pub height: u64,
+    /// The entry's id.
+    pub id: EntryId,
+    /// The asset.
+    pub asset: AssetId,
+    /// What the account gained. It is zero for a balance brought forward.
+    pub change: Change,
+    /// The balance afterwards.
+    pub balance: Amount,
+    /// Whether this is a balance that an auditor found at the checkpoint or carry which began its term.
+    pub brought_forward: bool,
+}
+
+impl StatementLine {
+    /// For a scheme: the line of a change. One of zero is a balance brought forward.
+    pub fn new(entry: Receipt, asset: AssetId, change: Change, balance: Amount) -> Self {
+        let Receipt { id, height } = entry;
+        Self { height, id, asset, change, balance, brought_forward: change.0 == 0 }
+    }
 }
 
 /// One line of a statement, with whatever the scheme tells of the payment behind it.

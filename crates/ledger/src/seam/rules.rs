@@ -64,7 +64,7 @@ pub trait Proven: Any + Debug + Send + Sync + RefUnwindSafe {
     /// Runs the rules again, and refuses a `view` in which the proofs would say something else.
     fn recheck(&self, view: &dyn View, entry: &Entry) -> Result<(), Error>;
 
-    /// The same, and then what the entry changes if it comes next in `view`.
+    /// Rechecks the entry, and gives what it changes if it comes next in `view`.
     fn effects(&self, view: &dyn View, entry: &Entry) -> Result<Effects, Error>;
 
     /// The state on which the entry's acceptance depends, and the state that it changes.
@@ -80,7 +80,7 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// That of an entry which needs `reads` to stay as they are, and changes `writes`.
+    /// The footprint of an entry which needs `reads` to stay as they are, and changes `writes`.
     pub fn new(
         reads: impl IntoIterator<Item = Resource>,
         writes: impl IntoIterator<Item = Resource>,

@@ -5,17 +5,21 @@ use pqtadl_zkp_etl::Value;
 use super::prelude::*;
 use crate::{
     codec::Bytes,
-    entry::wire::{CheckpointBody, CheckpointProofs, Parts},
-    wallet::checkpoint::Compression,
+    paper::{
+        wallet::checkpoint::Compression,
+        wire::{CheckpointBody, CheckpointProofs},
+    },
 };
 
 fn altered<'a>(
     entry: &'a Entry,
     change: impl FnOnce(&mut CheckpointBody<'a>, &mut CheckpointProofs<'a>),
 ) -> Result<Entry, Error> {
-    let Parts::Checkpoint(mut body, mut proofs) = entry.parts() else { panic!("not a checkpoint") };
+    let Decoded::Checkpoint(mut body, mut proofs) = entry.decoded() else {
+        panic!("not a checkpoint")
+    };
     change(&mut body, &mut proofs);
-    encode(Parts::Checkpoint(body, proofs))
+    encode(Decoded::Checkpoint(body, proofs))
 }
 
 /// With a signature in the operator's place, by any key and with none of the operator's checks.
@@ -72,7 +76,7 @@ fn a_checkpoint_must_carry_the_rows_of_the_auditors_in_force_afterwards() {
     let ledger = banks(COMPACT);
     let keys = |auditors: &[u32]| {
         let auditors = auditors.iter().map(|it| key(*it).public().clone()).collect();
-        directory::account_keys(key(ALDER.0).public().clone(), auditors).unwrap()
+        paper::keys::account_keys(key(ALDER.0).public().clone(), auditors).unwrap()
     };
     let smuggled = forged(&ledger, None, ALDER, |it| it.keys = keys(&AUDITORS[..1]));
     assert_refused!(smuggled, Error::Proof { proof: ProofKind::Consistency(_), .. });
@@ -118,7 +122,7 @@ fn an_old_approval_of_auditors_cannot_be_used_again() {
     ledger.submit(&old).unwrap();
     ledger.submit(&ledger.auditor_change(BIRCH, &AUDITORS[..1])).unwrap();
 
-    let Parts::Checkpoint(_, CheckpointProofs { signature, .. }) = old.parts() else {
+    let Decoded::Checkpoint(_, CheckpointProofs { signature, .. }) = old.decoded() else {
         unreachable!()
     };
     let again = ledger.wallet(BIRCH).change_auditors(&ledger, &[], &mut rng()).unwrap();
@@ -133,8 +137,11 @@ fn a_change_of_auditors_must_cover_every_lane() {
     let mut ledger = banks(PER_ASSET);
     let change = ledger.auditor_change(ALDER, &AUDITORS[..1]);
     assert_eq!(standing(&ledger, &change).unwrap(), Standing::Live);
-    ledger.register("EUR", 2, ALDER);
-    assert!(change.conflicts_with(ledger.entries().last().unwrap()));
+    let asset = operator()
+        .add_asset(&ledger, name("EUR"), Decimals::new(2).unwrap(), ALDER, &mut rng())
+        .unwrap();
+    assert!(conflict(&ledger, &change, &asset));
+    ledger.submit(&asset).unwrap();
     assert_refused!(ledger.submit(&change), Error::Superseded);
     assert_eq!(standing(&ledger, &change).unwrap(), Standing::Lapsed);
 }

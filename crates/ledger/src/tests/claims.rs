@@ -3,9 +3,9 @@
 use pqtadl_zkp_etl::Value;
 
 use super::prelude::*;
-use crate::claim::{
-    attestation::{Body, Proofs},
+use crate::paper::{
     subject::Subject,
+    wire::{ClaimBody, ClaimProofs},
 };
 
 const NONCE: &str = "audit 7";
@@ -44,7 +44,7 @@ fn forged(
 
 fn altered<'a>(
     attestation: &'a Attestation,
-    change: impl FnOnce(&mut Body<'a>, &mut Proofs<'a>),
+    change: impl FnOnce(&mut ClaimBody<'a>, &mut ClaimProofs<'a>),
 ) -> Attestation {
     let (mut body, _, mut proofs) = attestation.decode().unwrap();
     change(&mut body, &mut proofs);
@@ -91,7 +91,7 @@ fn a_claim_about_a_made_up_column_or_by_another_key_fails() {
     let ledger = day(COMPACT);
     assert!(forged(&ledger, ("USD >= 1", 10), BIRCH, |_, _| ()).is_ok());
     let made_up = forged(&ledger, ("USD >= 1000", 10), BIRCH, |subject, values| {
-        let keys = directory::account_keys(key(BIRCH.0).public().clone(), Vec::new()).unwrap();
+        let keys = paper::keys::account_keys(key(BIRCH.0).public().clone(), Vec::new()).unwrap();
         values[0] = Value::single(100_000);
         let transcript = context::Context::draft(&()).claim();
         subject.columns[0] = Commitment::new(&transcript, &keys, &values[0], &dishonest()).0;
@@ -146,17 +146,17 @@ fn a_proof_is_bound_to_its_ledger_account_text_nonce_and_height() {
     assert_refused!(too_old, Error::Claim(ClaimError::TooOld { height: 10, since: 11 }));
 
     // Each of these is true as well, and the columns at heights 10 and 11 are the same.
-    let changes: [fn(&mut Body<'_>); 3] = [
-        |body| body.terms.height = 11,
-        |body| body.terms.text = "USD >= 1.00",
-        |body| body.terms.account = CEDAR,
+    let changes: [fn(&mut ClaimBody<'_>); 3] = [
+        |body| body.binding.height = 11,
+        |body| body.binding.text = "USD >= 1.00",
+        |body| body.binding.account = CEDAR,
     ];
     for change in changes {
         let moved = altered(&attestation, |body, _| change(body));
         assert_refused!(moved.check(&ledger, NONCE, 0), Error::Proof { .. });
     }
     let moved =
-        altered(&attestation, |body, _| body.terms.nonce = context::nonce_digest("audit 8"));
+        altered(&attestation, |body, _| body.binding.nonce = context::nonce_digest("audit 8"));
     assert_refused!(moved.check(&ledger, "audit 8", 0), Error::Proof { .. });
 }
 
@@ -174,7 +174,7 @@ fn a_claim_about_the_future_or_before_joining_fails() {
 fn a_missing_or_surplus_part_or_an_empty_nonce_is_refused() {
     let ledger = day(COMPACT);
     let attestation = prove(&ledger, "USD >= 1", 10).unwrap();
-    let changes: [fn(&mut Body<'_>, &mut Proofs<'_>); 3] = [
+    let changes: [fn(&mut ClaimBody<'_>, &mut ClaimProofs<'_>); 3] = [
         |body, _| body.recommitments.0.clear(),
         |_, proofs| proofs.equivalences.0.clear(),
         |_, proofs| proofs.equivalences.0.push(proofs.equivalences[0]),

@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::prelude::*;
 use crate::{
     limits::COLUMN_BUDGET,
-    wallet::plan::{Plan, Posting},
+    paper::wallet::plan::{Plan, Posting},
 };
 
 fn crowd(accounts: u32, assets: u32) -> State {
@@ -20,9 +20,9 @@ type Listed = (Vec<u32>, Vec<u32>, Vec<Warning>);
 fn listed(state: &State, needs: &[(u32, u32)], decoys: &Decoys) -> Result<Listed, Error> {
     let postings: Vec<_> =
         needs.iter().map(|it| Posting::new(AccountId(it.0), AssetId(it.1), 0)).collect();
-    let Plan { terms, warnings, .. } = Plan::new_vartime(state, &postings, Vec::new(), decoys)?;
-    let accounts = terms.accounts.iter().map(|account| account.0).collect();
-    Ok((accounts, terms.lanes.iter().map(|lane| lane.0).collect(), warnings))
+    let Plan { header, warnings, .. } = Plan::new_vartime(state, &postings, Vec::new(), decoys)?;
+    let accounts = header.accounts.iter().map(|account| account.0).collect();
+    Ok((accounts, header.lanes.iter().map(|lane| lane.0).collect(), warnings))
 }
 
 fn all(range: Range<u32>) -> Vec<u32> {

@@ -5,8 +5,10 @@ use pqtadl_zkp_etl::Value;
 use super::prelude::*;
 use crate::{
     codec::Bytes,
-    entry::wire::{TransactionBody, TransactionProofs},
-    wallet::prove::Authorisation,
+    paper::{
+        wallet::prove::Authorisation,
+        wire::{TransactionBody, TransactionProofs},
+    },
 };
 
 /// The proof that fails in `entry`, which must leave the ledger as it was.
@@ -154,8 +156,8 @@ fn the_verifier_keeps_the_supply_in_range() {
     );
     for change in [-1_001, i128::MIN, i128::MAX] {
         let entry = altered(&ledger.entries()[6], |body, _| {
-            body.terms.versions.0[0] = 1;
-            body.terms.supply.0[0].change = Change(change);
+            body.header.versions.0[0] = 1;
+            body.header.supply.0[0].change = Change(change);
         });
         assert_refused!(verify(&ledger, &entry.unwrap()), Error::SupplyOutOfRange(_));
     }
@@ -190,17 +192,17 @@ fn changing_any_public_input_fails() {
     let issue = ledger.wallet(ALDER).issue(&ledger, ALDER, USD, Amount(5), &alone(), &mut rng());
     let issue = issue.unwrap().entry;
     assert_eq!(
-        failing(&ledger, altered(&issue, |body, _| body.terms.expiry += 1)),
+        failing(&ledger, altered(&issue, |body, _| body.header.expiry += 1)),
         ProofKind::Issuer(ALDER)
     );
-    let more = altered(&issue, |body, _| body.terms.supply.0[0].change.0 += 1);
+    let more = altered(&issue, |body, _| body.header.supply.0[0].change.0 += 1);
     assert_eq!(failing(&ledger, more), ProofKind::Issuer(ALDER));
 
     let payment = ledger.draft(&[leg(ALDER, CEDAR, USD, 5)]);
     let changes: [fn(&mut TransactionBody<'_>); 3] = [
-        |body| body.terms.expiry += 1,
+        |body| body.header.expiry += 1,
         |body| body.commitments.0.swap(0, 1),
-        |body| (body.terms.accounts.0[1], body.terms.versions.0[1]) = (BIRCH, 1),
+        |body| (body.header.accounts.0[1], body.header.versions.0[1]) = (BIRCH, 1),
     ];
     for change in changes {
         let entry = altered(&payment, |body, _| change(body));
@@ -213,7 +215,7 @@ fn a_replay_with_the_new_versions_fails() {
     let mut ledger = banks(COMPACT);
     let issue = ledger.entries()[6].clone();
     ledger.pay(ALDER, ALDER, USD, 0);
-    let replay = altered(&issue, |body, _| body.terms.versions.0[0] = 2);
+    let replay = altered(&issue, |body, _| body.header.versions.0[0] = 2);
     assert_eq!(failing(&ledger, replay), ProofKind::Issuer(ALDER));
 }
 
@@ -225,7 +227,7 @@ fn a_transaction_moved_to_another_ledger_fails() {
     let (mut twin, id) = (ledger.state().clone(), EntryId([7; 32]));
     twin.tamper(|effects| effects.head.ledger = id);
     assert_refused!(verify(&twin, &payment), Error::WrongLedger { .. });
-    let moved = altered(&payment, |body, _| body.terms.ledger = id).unwrap();
+    let moved = altered(&payment, |body, _| body.header.ledger = id).unwrap();
     assert_refused!(verify(&twin, &moved), Error::Proof { .. });
 }
 
@@ -236,7 +238,7 @@ fn a_proof_moved_to_another_transaction_fails() {
     let payment = ledger.draft(&[leg(ALDER, ALDER, USD, 0)]);
     let (body, proofs) = transaction_parts(&payment);
     let (commitment, cell) = (body.commitments[0].commitment().unwrap(), column(ALDER, 0));
-    let keys = directory::account_keys(key(ALDER.0).public().clone(), Vec::new()).unwrap();
+    let keys = paper::keys::account_keys(key(ALDER.0).public().clone(), Vec::new()).unwrap();
     let proof = pqtadl_zkp_etl::ConsistencyProof::from_bytes(proofs.cells[0].consistency.0.into());
     let holds_in = |id, cell| {
         let transcript = context::Context::new(id).cell(cell);

@@ -5,11 +5,7 @@ use std::sync::LazyLock;
 use proptest::{prelude::*, sample::Index};
 
 use super::{prelude::*, seeded};
-use crate::{
-    codec::Bytes,
-    entry::wire::{AssetBody, Body, Parts, Unproved},
-    limits::MAX_ENTRY_BYTES,
-};
+use crate::{codec::Bytes, limits::MAX_ENTRY_BYTES, membership::wire::AssetBody};
 
 /// One of each kind of file, and the ledger that would accept them.
 struct Samples {
@@ -71,7 +67,7 @@ fn every_truncation_is_refused() {
     // Decoding borrows, so even the longest sample can be cut at every byte.
     for entry in &SAMPLES.entries[1..] {
         let bytes = entry.as_bytes();
-        assert!((0..bytes.len()).all(|length| Parts::decode(&bytes[..length]).is_err()));
+        assert!((0..bytes.len()).all(|length| Decoded::decode(&bytes[..length]).is_err()));
     }
     for (bytes, read) in files() {
         for length in (8..200).chain((1..50).map(|i| bytes.len() * i / 50)).chain([bytes.len() - 1])
@@ -169,7 +165,7 @@ proptest! {
     fn a_damaged_entry_or_proposal_is_refused(kind in 0..5usize, damage in damage()) {
         let bytes = damaged(SAMPLES.entries[kind].as_bytes(), damage);
         if let Ok(entry) = Entry::from_bytes(bytes.clone()) {
-            prop_assert!(encode(entry.parts()).unwrap().as_bytes() == bytes);
+            prop_assert!(encode(entry.decoded()).unwrap().as_bytes() == bytes);
             prop_assert!(review(&SAMPLES.ledger, &entry).is_err());
         }
     }

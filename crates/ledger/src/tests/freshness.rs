@@ -65,7 +65,7 @@ fn the_expiry_is_inclusive_and_the_same_for_every_wallet() {
         state
     };
     for (height, expiry) in [(8, 2_048), (1_023, 2_048), (1_024, 3_072)] {
-        assert_eq!(Forgery::new(&at(height), &[(ALDER, USD, 0)], &[]).plan.terms.expiry, expiry);
+        assert_eq!(Forgery::new(&at(height), &[(ALDER, USD, 0)], &[]).plan.header.expiry, expiry);
     }
     let payment = ledger.draft(&[leg(ALDER, ALDER, USD, 0)]);
     let verified = verify(&ledger, &payment).unwrap();
@@ -85,7 +85,7 @@ fn entries_that_share_nothing_land_in_either_order() {
         ledger.wallet(BIRCH).checkpoint(&ledger, &mut rng()).unwrap(),
         asset.unwrap(),
     ];
-    assert!((0..3).all(|i| !entries[i].conflicts_with(&entries[(i + 1) % 3])));
+    assert!((0..3).all(|i| !conflict(&ledger, &entries[i], &entries[(i + 1) % 3])));
     let verified = entries.map(|entry| verify(&ledger, &entry).unwrap());
     let [forwards, backwards] = [[0, 1, 2], [2, 1, 0]].map(|order| {
         let mut state = ledger.state().clone();
@@ -102,7 +102,7 @@ fn entries_that_share_nothing_land_in_either_order() {
 fn of_two_entries_on_one_column_exactly_one_lands() {
     let ledger = banks(COMPACT);
     let entries = [BIRCH, CEDAR].map(|to| ledger.draft(&[leg(ALDER, to, USD, 1_000)]));
-    assert!(entries[0].conflicts_with(&entries[1]));
+    assert!(conflict(&ledger, &entries[0], &entries[1]));
     let [first, second] = entries.map(|entry| verify(&ledger, &entry).unwrap());
     let mut state = ledger.state().clone();
     state.apply(first.effects(&state).unwrap());
@@ -122,7 +122,7 @@ fn the_supply_is_counted_again_when_effects_are_taken() {
         first.entry().resources(),
         [Resource::Supply(USD), Resource::Column(column(BIRCH, 0))]
     );
-    assert!(first.entry().conflicts_with(second.entry()));
+    assert!(conflict(&ledger, first.entry(), second.entry()));
     let mut state = ledger.state().clone();
     state.apply(first.effects(&state).unwrap());
     assert_refused!(second.effects(&state), Error::SupplyOutOfRange(_));

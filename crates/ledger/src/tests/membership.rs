@@ -2,8 +2,8 @@
 
 use super::prelude::*;
 use crate::{
-    entry::wire::{AccountBody, AssetBody, Body, Parts},
-    key::KeyPart,
+    membership::wire::{AccountBody, AssetBody},
+    model::key::KeyPart,
 };
 
 /// The next account, as the operator would write it.
@@ -47,9 +47,11 @@ fn a_ledger_starts_with_a_sound_genesis_of_its_own_scheme() {
     assert_refused!(verify_genesis(PER_ASSET, genesis), Error::UnknownScheme(_));
     assert_refused!(verify_genesis(COMPACT, &ledger.entries()[1]), Error::MisplacedGenesis);
 
-    let (Parts::Genesis(mut body), other) = (genesis.parts(), proven(0)) else { unreachable!() };
+    let (Decoded::Genesis(mut body), other) = (genesis.decoded(), proven(0)) else {
+        unreachable!()
+    };
     body.operator.proof = other.part().proof;
-    let forged = encode(Parts::Genesis(body)).unwrap();
+    let forged = encode(Decoded::Genesis(body)).unwrap();
     assert_refused!(verify_genesis(COMPACT, &forged), Error::Proof { proof: ProofKind::Key, .. });
 }
 
@@ -70,8 +72,8 @@ fn only_the_operator_admits() {
 fn the_operators_signature_covers_the_whole_entry() {
     let ledger = banks(COMPACT);
     let entry = signed(&Body::Asset(asset(&ledger)), OPERATOR);
-    let Parts::Asset(body, signature) = entry.parts() else { unreachable!() };
-    let moved = encode(Parts::Asset(AssetBody { issuer: ALDER, ..body }, signature)).unwrap();
+    let Decoded::Asset(body, signature) = entry.decoded() else { unreachable!() };
+    let moved = encode(Decoded::Asset(AssetBody { issuer: ALDER, ..body }, signature)).unwrap();
     assert_refused!(verify(&ledger, &moved), Error::Proof { proof: ProofKind::Operator, .. });
 }
 
@@ -80,7 +82,7 @@ fn an_entry_is_bound_to_its_ledger_and_its_turn() {
     let (mut ledger, owner) = (banks(COMPACT), proven(3));
     let entries = [Body::Account(account(&ledger, owner.part(), &[])), Body::Asset(asset(&ledger))]
         .map(|body| signed(&body, OPERATOR));
-    assert!(entries[0].conflicts_with(&entries[1]));
+    assert!(conflict(&ledger, &entries[0], &entries[1]));
     let early = signed(&Body::Asset(AssetBody { counter: 7, ..asset(&ledger) }), OPERATOR);
     assert_eq!(standing(&ledger, &entries[0]).unwrap(), Standing::Live);
     ledger.register("GOLD", 3, ALDER);
@@ -132,7 +134,7 @@ fn five_auditors_are_refused_by_the_operator_and_by_the_reader() {
     let entry = operator().add_account(&ledger, name("Elm"), &owner, &auditors, &mut rng());
     assert_refused!(entry, Error::TooManyAuditors(5));
     let body = account(&ledger, owner.part(), &auditors.each_ref().map(ProvenKey::part));
-    let entry = encode(Parts::Account(body, codec::Bytes(&[])));
+    let entry = encode(Decoded::Account(body, codec::Bytes(&[])));
     assert_refused!(entry, Error::Format(FormatError::Malformed(_)));
 }
 

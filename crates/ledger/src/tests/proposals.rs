@@ -6,7 +6,7 @@ use super::prelude::*;
 use crate::{
     codec::{Bytes, List},
     context::Context,
-    entry::wire::{Body, CellProofs, TransactionBody, TransactionProofs, Unproved},
+    paper::wire::{CellProofs, TransactionBody, TransactionProofs},
 };
 
 fn swap() -> [Leg; 2] {
@@ -84,7 +84,7 @@ fn an_approver_refuses_an_expiry_that_no_wallet_would_set() {
     let ledger = banks(COMPACT);
     let approved = |expiry| {
         let mut forgery = Forgery::new(&ledger, &[(ALDER, USD, -1), (CEDAR, USD, 1)], &[]);
-        (forgery.plan.terms.expiry, forgery.authorisations[0]) = (expiry, None);
+        (forgery.plan.header.expiry, forgery.authorisations[0]) = (expiry, None);
         ledger.approved(ALDER, &forgery.prove(&ledger, CEDAR).unwrap())
     };
     assert!(approved(3_072).is_ok());
@@ -111,8 +111,8 @@ fn a_checkpoint_withdraws_an_approval() {
 fn shifted(ledger: &Ledger, shift: u128) -> Entry {
     const Q: u128 = (1 << 100) - 18_687;
     let plan = Forgery::new(ledger, &[(ALDER, USD, 0), (BIRCH, USD, 0)], &[]).plan;
-    let keys = directory::KeyRing::default().load(ledger, &plan.accounts).unwrap();
-    let (draft, zero, entropy) = (Context::draft(&plan.terms), &Value::zero(), &dishonest());
+    let keys = paper::keys::KeyLoader::default().load(ledger, &plan.accounts).unwrap();
+    let (draft, zero, entropy) = (Context::draft(&plan.header), &Value::zero(), &dishonest());
     let [(alders, r0), (birchs, r1)] = [(0, (Q - shift) % Q), (1, shift)].map(|(i, shift)| {
         let (honest, opening) =
             Commitment::new(&draft.cell(plan.cells[i]), &keys[i], zero, entropy);
@@ -123,7 +123,7 @@ fn shifted(ledger: &Ledger, shift: u128) -> Entry {
     let (coms, openings) = ([&alders, &birchs], [&r0, &r1]);
     let encoded = coms.map(Commitment::to_bytes);
     let commitments = encoded.iter().map(|bytes| Bytes(bytes)).collect();
-    let body = TransactionBody { terms: plan.terms, commitments };
+    let body = TransactionBody { header: plan.header, commitments };
     let unproved = Unproved::new(&Body::Transaction(body));
 
     let context = Context::new(unproved.id);

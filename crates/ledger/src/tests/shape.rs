@@ -1,7 +1,7 @@
 //! Transactions whose lists are repeated, empty, unknown, short or long.
 
 use super::prelude::*;
-use crate::entry::wire::{TransactionBody, TransactionProofs};
+use crate::paper::wire::{TransactionBody, TransactionProofs};
 
 type Alteration = fn(&mut TransactionBody<'_>, &mut TransactionProofs<'_>);
 
@@ -15,13 +15,13 @@ fn issuance(ledger: &Ledger) -> Entry {
 fn a_list_that_repeats_or_descends_is_refused() {
     let entry = issuance(&banks(PER_ASSET));
     let cases: [(&str, Alteration); 6] = [
-        ("accounts", |body, _| body.terms.accounts.0[1] = ALDER),
-        ("accounts", |body, _| body.terms.accounts.0.reverse()),
-        ("lanes", |body, _| body.terms.lanes.0[1] = Lane(0)),
-        ("lanes", |body, _| body.terms.lanes.0.reverse()),
-        ("supply changes", |body, _| body.terms.supply.0.push(body.terms.supply[0])),
+        ("accounts", |body, _| body.header.accounts.0[1] = ALDER),
+        ("accounts", |body, _| body.header.accounts.0.reverse()),
+        ("lanes", |body, _| body.header.lanes.0[1] = Lane(0)),
+        ("lanes", |body, _| body.header.lanes.0.reverse()),
+        ("supply changes", |body, _| body.header.supply.0.push(body.header.supply[0])),
         ("supply changes", |body, _| {
-            body.terms.supply.0.insert(0, SupplyChange { asset: BOND, change: Change(1) });
+            body.header.supply.0.insert(0, SupplyChange { asset: BOND, change: Change(1) });
         }),
     ];
     for (list, change) in cases {
@@ -33,8 +33,8 @@ fn a_list_that_repeats_or_descends_is_refused() {
 fn a_missing_or_surplus_part_is_refused() {
     let entry = issuance(&banks(PER_ASSET));
     let cases: [(&str, Alteration); 8] = [
-        ("versions", |body, _| body.terms.versions.0.truncate(3)),
-        ("versions", |body, _| body.terms.versions.0.push(0)),
+        ("versions", |body, _| body.header.versions.0.truncate(3)),
+        ("versions", |body, _| body.header.versions.0.push(0)),
         ("commitments", |body, _| body.commitments.0.truncate(3)),
         ("commitments", |body, _| body.commitments.0.push(body.commitments[0])),
         ("proofs of cells", |_, proofs| proofs.cells.0.truncate(3)),
@@ -54,12 +54,12 @@ fn a_body_with_no_cells_is_refused() {
     for list in ["accounts", "lanes"] {
         let entry = altered(&entry, |body, proofs| {
             if list == "accounts" {
-                body.terms.accounts.0.clear();
+                body.header.accounts.0.clear();
             } else {
-                body.terms.lanes.0.clear();
+                body.header.lanes.0.clear();
                 proofs.balances.0.clear();
             }
-            body.terms.versions.0.clear();
+            body.header.versions.0.clear();
             body.commitments.0.clear();
             proofs.cells.0.clear();
         });
@@ -77,11 +77,11 @@ fn a_supply_change_of_zero_is_refused() {
 #[test]
 fn too_many_cells_or_supply_changes_are_refused() {
     let entry = issuance(&banks(PER_ASSET));
-    let wide = altered(&entry, |body, _| body.terms.accounts = (0..65).map(AccountId).collect());
+    let wide = altered(&entry, |body, _| body.header.accounts = (0..65).map(AccountId).collect());
     assert_refused!(wide, Error::TooManyCells(130));
     let changes = |count: u32| {
         let change = |asset| SupplyChange { asset: AssetId(asset), change: Change(1) };
-        altered(&entry, |body, _| body.terms.supply = (0..count).map(change).collect())
+        altered(&entry, |body, _| body.header.supply = (0..count).map(change).collect())
     };
     assert!(changes(16).is_ok());
     assert_refused!(changes(17), Error::Format(FormatError::Malformed(_)));
@@ -91,7 +91,7 @@ fn too_many_cells_or_supply_changes_are_refused() {
 fn an_unknown_account_or_lane_is_refused() {
     let ledger = banks(PER_ASSET);
     let entry = issuance(&ledger);
-    let stranger = altered(&entry, |body, _| body.terms.accounts.0[1] = AccountId(3)).unwrap();
+    let stranger = altered(&entry, |body, _| body.header.accounts.0[1] = AccountId(3)).unwrap();
     assert_refused!(check(&ledger, &stranger), Error::UnknownAccount(AccountId(3)));
 
     // Every proof of this one holds.

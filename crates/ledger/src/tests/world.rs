@@ -12,10 +12,12 @@ use rand_core::SeedableRng;
 
 use crate::{
     codec::Bytes,
-    entry::wire::{Body, Parts, TransactionBody, TransactionProofs, Unproved},
-    wallet::{
-        plan::{Plan, Posting},
-        prove::{self, Authorisation},
+    paper::{
+        wallet::{
+            plan::{Plan, Posting},
+            prove::{self, Authorisation},
+        },
+        wire::{TransactionBody, TransactionProofs},
     },
     *,
 };
@@ -173,7 +175,7 @@ impl State {
     /// Makes a column say that it has summed `count` commitments.
     pub(super) fn set_count(&mut self, id: ColumnId, count: u32) {
         let auditors = get_account(self, id.account).unwrap().auditors.len();
-        let old = directory::intact_column(self.column(id).unwrap(), id, auditors).unwrap();
+        let old = paper::column::intact_column(self.column(id).unwrap(), id, auditors).unwrap();
         let column = Column::new(id, old.head.version, count, old.sum);
         self.tamper(|effects| effects.columns.push((id, column)));
     }
@@ -240,20 +242,22 @@ impl Forgery {
 }
 
 /// Encodes `parts` with no check, and reads them back as anyone would.
-pub(super) fn encode(parts: Parts<'_>) -> Result<Entry, Error> {
+pub(super) fn encode(parts: Decoded<'_>) -> Result<Entry, Error> {
     let bytes = match parts {
-        Parts::Genesis(body) => codec::ENTRY.encode(&Body::Genesis(body)),
-        Parts::Account(body, proofs) => codec::ENTRY.encode(&(Body::Account(body), proofs)),
-        Parts::Asset(body, proofs) => codec::ENTRY.encode(&(Body::Asset(body), proofs)),
-        Parts::Transaction(body, proofs) => codec::ENTRY.encode(&(Body::Transaction(body), proofs)),
-        Parts::Checkpoint(body, proofs) => codec::ENTRY.encode(&(Body::Checkpoint(body), proofs)),
-        Parts::Notice(..) | Parts::Packet(..) => panic!("not an entry of format 1"),
+        Decoded::Genesis(body) => codec::ENTRY.encode(&Body::Genesis(body)),
+        Decoded::Account(body, proofs) => codec::ENTRY.encode(&(Body::Account(body), proofs)),
+        Decoded::Asset(body, proofs) => codec::ENTRY.encode(&(Body::Asset(body), proofs)),
+        Decoded::Transaction(body, proofs) => {
+            codec::ENTRY.encode(&(Body::Transaction(body), proofs))
+        }
+        Decoded::Checkpoint(body, proofs) => codec::ENTRY.encode(&(Body::Checkpoint(body), proofs)),
+        Decoded::Notice(..) | Decoded::Packet(..) => panic!("not an entry of format 1"),
     };
     Entry::from_bytes(bytes)
 }
 
 pub(super) fn transaction_parts(entry: &Entry) -> (TransactionBody<'_>, TransactionProofs<'_>) {
-    let Parts::Transaction(body, proofs) = entry.parts() else { panic!("not a transaction") };
+    let Decoded::Transaction(body, proofs) = entry.decoded() else { panic!("not a transaction") };
     (body, proofs)
 }
 
@@ -264,7 +268,7 @@ pub(super) fn altered<'a>(
 ) -> Result<Entry, Error> {
     let (mut body, mut proofs) = transaction_parts(entry);
     change(&mut body, &mut proofs);
-    encode(Parts::Transaction(body, proofs))
+    encode(Decoded::Transaction(body, proofs))
 }
 
 /// The signature that the operator would make on `id`, but by any key.
@@ -278,4 +282,13 @@ pub(super) fn signed(body: &Body<'_>, by: u32) -> Entry {
     let unproved = Unproved::new(body);
     let signature = operator_signature(unproved.id, by);
     unproved.with(&Bytes(signature.as_bytes())).unwrap()
+}
+
+/// Whether two entries that `ledger` would each accept conflict. The deprecated way to ask agrees.
+pub(super) fn conflict(ledger: &Ledger, first: &Entry, second: &Entry) -> bool {
+    let [ours, theirs] = [first, second].map(|entry| verify(ledger, entry).unwrap().footprint());
+    #[expect(deprecated)]
+    let by_resources = first.conflicts_with(second);
+    assert_eq!(ours.conflicts_with(&theirs), by_resources);
+    by_resources
 }

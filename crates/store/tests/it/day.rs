@@ -90,7 +90,7 @@ pub(crate) fn copy_of(folder: &Path) -> TempDir {
     copy
 }
 
-/// A copy laid out as version 0.1.0 stored a ledger: three tables, and no index but their own.
+/// A copy laid out as the first release stored a ledger: three tables, and no index but their own.
 pub(crate) fn as_released(folder: &Path) -> TempDir {
     let copy = tempfile::tempdir().unwrap();
     let sql = rusqlite::Connection::open(database(copy.path())).unwrap();
