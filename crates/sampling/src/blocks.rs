@@ -138,15 +138,14 @@ mod tests {
     use super::*;
 
     #[test]
+    #[ignore = "it needs a CPU with AVX2; CI runs it"]
     fn the_counter_carries_into_its_high_word_within_a_batch() {
         let (first, mut batches, mut expected) = ((1 << 32) - 3, [[0; BATCH]; 2], [0; 2 * BATCH]);
-        let has_lanes = Backend::Avx2.select().is_ok();
-        assert_eq!(Root::new(&[7; 32], b"input").unwrap().fill(first, &mut batches), has_lanes);
-        if has_lanes {
-            let mut reader = blake3::Hasher::new_keyed(&[7; 32]).update(b"input").finalize_xof();
-            reader.set_position(first * BLOCK as u64);
-            reader.fill(&mut expected);
-        }
+        Backend::Avx2.select().unwrap();
+        assert!(Root::new(&[7; 32], b"input").unwrap().fill(first, &mut batches));
+        let mut reader = blake3::Hasher::new_keyed(&[7; 32]).update(b"input").finalize_xof();
+        reader.set_position(first * BLOCK as u64);
+        reader.fill(&mut expected);
         assert!(batches.as_flattened() == expected);
     }
 }

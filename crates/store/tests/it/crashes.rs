@@ -3,7 +3,7 @@
 //! A writer is this test program run again. It submits entries from files, and prints a line for
 //! each verdict, which is its acknowledgement. If there is no ledger, it makes one of the first.
 
-use std::io::{self, BufRead, BufReader, Lines, Write};
+use std::io::{BufRead, BufReader, Lines};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
@@ -150,9 +150,9 @@ fn killed_writers_lose_nothing_acknowledged() {
     assert!(in_mid_write > 0);
 }
 
-/// The disk is a small tmpfs that only the writer's own mount namespace sees. Where a system
-/// allows no such namespace, this says so, and the next test is all that runs.
+/// The disk is a small tmpfs that only the writer's own mount namespace sees.
 #[test]
+#[ignore = "it needs a system that lets a user mount a tmpfs; CI runs it"]
 fn a_writer_on_a_full_disk_adds_nothing() {
     let (start, _) = DAY.stored(FUNDED);
     let (entries, disk) = (files_of([DAY.entry(FUNDED + 1)]), tempfile::tempdir().unwrap());
@@ -164,10 +164,8 @@ fn a_writer_on_a_full_disk_adds_nothing() {
         command.arg(env::current_exe().unwrap()).env("DISK", disk.path());
         command
     };
-    if !on_disk(0, "true").status().is_ok_and(|status| status.success()) {
-        // Past the harness, which would hide this from a test that passes.
-        return writeln!(io::stderr(), "NOT RUN: no tmpfs can be mounted here").unwrap();
-    }
+    let probe = on_disk(0, "true").status();
+    assert!(probe.is_ok_and(|status| status.success()), "no tmpfs can be mounted here");
     let write = format!(
         r#"cp "${LEDGER}"/* "$DISK" && {LEDGER}="$DISK" "$0" "$@" && cp "$DISK"/* "${LEDGER}""#
     );

@@ -6,7 +6,6 @@
 //! acknowledgement, and what is left is opened.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -171,15 +170,10 @@ fn height_left(folder: &Path, honest: &Store) -> Result<u64, Error> {
 }
 
 #[test]
+#[ignore = "it needs strace; CI runs it"]
 fn a_power_cut_loses_nothing_acknowledged() {
-    if !Command::new("strace")
-        .args(["-o", "/dev/null", "true"])
-        .status()
-        .is_ok_and(|it| it.success())
-    {
-        // Past the harness, which would hide this from a test that passes.
-        return writeln!(io::stderr(), "NOT RUN: a power cut needs strace").unwrap();
-    }
+    let probe = Command::new("strace").args(["-o", "/dev/null", "true"]).status();
+    assert!(probe.is_ok_and(|status| status.success()), "strace does not run here");
     let scratch = tempfile::tempdir().unwrap();
     let root = scratch.path().canonicalize().unwrap();
     let (folder, trace) = (root.join("ledger"), root.join("trace"));
