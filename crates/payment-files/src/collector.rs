@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::choices::Field;
 use crate::error::{Cause, Error};
 use crate::limits::{MAX_LINES, MAX_WARNINGS};
-use crate::name::Name;
+use crate::name::{Name, NameError};
 use crate::options::Options;
 use crate::payment::{LeftOut, Payment, PaymentFile, fold};
 use crate::reason::{Concern, Hold, Reason};
@@ -99,7 +99,13 @@ impl<'o> Collector<'o> {
     /// A party's account or, if its names lead to none, the first of them.
     pub(crate) fn party(&mut self, column: Field, names: &[&str]) -> Result<Arc<Name>, Cause> {
         let account = self.account(column, names)?.map(Name::as_str);
-        self.name(column, account.or(names.first().copied()).unwrap_or_default())
+        let text = account.or(names.first().copied()).unwrap_or_default();
+        self.name(column, text).map_err(|cause| match cause {
+            Cause::Name { problem: NameError::TooLong, .. } => {
+                Cause::LongName { column, text: text.into() }
+            }
+            other => other,
+        })
     }
 
     /// Takes a row. One that is held back need not be a well-formed payment.

@@ -1,34 +1,36 @@
 //! Dates as people and spreadsheets write them.
 
 use std::borrow::Cow;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::choices::DateOrder;
 use crate::day::Date;
+use crate::moment::{self, Moment};
 use crate::number;
 use crate::words::{self, Word};
 
-/// The days from 1899-12-30, where spreadsheets start counting, to 1970-01-01.
-const SERIAL_OF_UNIX_EPOCH: u64 = 25_569;
-
 /// What a text may mean: the same day twice if it is certain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Readings {
     /// The first day that it may mean.
     pub earliest: Date,
     /// The last.
     pub latest: Date,
+    /// If it is a bare count of days in a workbook that counts from 1904 or another day of its own:
+    /// the day that the count would mean in any other file.
+    pub by_usual_count: Option<Date>,
 }
 
 impl Readings {
     pub(crate) fn only(date: Date) -> Self {
-        Self { earliest: date, latest: date }
+        Self { earliest: date, latest: date, by_usual_count: None }
     }
 
     fn among(dates: impl IntoIterator<Item = Option<Date>>) -> Option<Self> {
         dates.into_iter().flatten().map(Self::only).reduce(|a, b| Self {
             earliest: a.earliest.min(b.earliest),
             latest: a.latest.max(b.latest),
+            by_usual_count: None,
         })
     }
 
@@ -39,21 +41,7 @@ impl Readings {
 
 /// Today, in UTC.
 pub fn today() -> Date {
-    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
-    from_serial(SERIAL_OF_UNIX_EPOCH + seconds / 86_400)
-        .expect("the clock is before the year 10000")
-}
-
-/// The day that a spreadsheet counts as `serial`.
-fn from_serial(serial: u64) -> Option<Date> {
-    // Years that start in March end with their leap day, and repeat every 146,097 days.
-    let days = serial + 693_899;
-    let (era, day) = (days / 146_097, days % 146_097);
-    let year = (day - day / 1_460 + day / 36_524 - day / 146_096) / 365;
-    let day = day - (365 * year + year / 4 - year / 100);
-    let month = (5 * day + 2) / 153;
-    let day = day - (153 * month + 2) / 5 + 1;
-    date(era * 400 + year + month / 10, (month + 2) % 12 + 1, day)
+    Moment::now().day().expect("the clock is before the year 10000")
 }
 
 fn date(year: u64, month: u64, day: u64) -> Option<Date> {
@@ -64,7 +52,11 @@ fn date(year: u64, month: u64, day: u64) -> Option<Date> {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Calendar {
     pub(crate) today: Date,
+    /// The clock, unless the caller gave the last day that is due.
+    pub(crate) now: Option<Moment>,
     pub(crate) order: Option<DateOrder>,
+    /// The days from 1899-12-30 to the day from which a bare number counts.
+    pub(crate) epoch: i64,
 }
 
 impl Calendar {
@@ -91,7 +83,12 @@ impl Calendar {
             (Some(month), [year]) if year.len() == 4 => whole_month(number(year)?, month),
             (Some(_), _) => None,
             (None, [serial] | [serial, _]) if serial.len() == 5 && text.starts_with(serial) => {
-                Readings::among([from_serial(number(serial)?)])
+                let serial: i64 = serial.parse().ok()?;
+                let by_usual_count = moment::day_of(serial).filter(|_| self.epoch != 0);
+                Some(Readings {
+                    by_usual_count,
+                    ..Readings::only(moment::day_of(serial + self.epoch)?)
+                })
             }
             (None, [digits]) if *digits == text => self.unspaced(digits),
             (None, [year, month] | [month, year]) if year.len() == 4 && month.len() <= 2 => {
@@ -119,10 +116,7 @@ impl Calendar {
         let year_last = || self.year_last(&digits[..2], &digits[2..4], &digits[4..]);
         match digits.len() {
             8 => Readings::among([year_first(4)]).or_else(year_last),
-            10 | 13 => {
-                let seconds: u64 = digits[..10].parse().ok()?;
-                Readings::among([from_serial(SERIAL_OF_UNIX_EPOCH + seconds / 86_400)])
-            }
+            10 | 13 => Readings::among([Moment::from_unix(digits[..10].parse().ok()?).day()]),
             12 | 14 => Readings::among([year_first(4)]),
             6 if self.order.is_some() => year_last(),
             6 => Readings::among([year_first(2), year_last().map(|it| it.latest)]),

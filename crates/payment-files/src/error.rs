@@ -7,6 +7,7 @@ use crate::day::Date;
 use crate::decimal::DecimalError;
 use crate::excerpt::Excerpt;
 use crate::limits::{MAX_BYTES, MAX_LINES};
+use crate::moment::Moment;
 use crate::name::NameError;
 use crate::reason::Reason;
 
@@ -193,12 +194,48 @@ pub(crate) enum Cause {
     /// An XML message is no order to pay.
     #[error(
         "the file is {0}, and no order to pay; \
-         give a pain.001 (version 03 to 11), pacs.008 or pacs.009 message"
+         give a pain.001 (version 03 or later), pacs.008 or pacs.009 message"
     )]
     OtherMessage(String),
     /// A message lacks an element, has it twice or has it in the wrong place.
     #[error("{element} {problem}; have the message made again")]
     Element { element: &'static str, problem: &'static str },
+    /// A message asks for something other than a transfer, and no option pays it.
+    #[error("{what} {why}")]
+    Barred { what: String, why: &'static str },
+    /// A message has a code that is not on the list of those that are paid.
+    #[error(
+        "{element} is {code}, which is not known to mean \"pay this now, by a transfer\"; \
+         if it does, pass --pay-status {code}"
+    )]
+    UnknownCode { element: &'static str, code: Excerpt },
+    /// A message has an element that is not on the list, or an instruction in free text.
+    #[error(
+        "the element {element} says {text}, which may bear on how, when or whether to pay; \
+         if it does not, pass --ignore-column {element}"
+    )]
+    UnknownElement { element: Excerpt, text: Excerpt },
+    /// Another account stands between the payer and the payee.
+    #[error(
+        "the message goes through {bank} ({link}), so taking {account} for the `{field}` would skip \
+         a bank; pass --column {field}={link}"
+    )]
+    SkippedBank { field: Field, link: &'static str, bank: Excerpt, account: Excerpt },
+    /// The bank that is to be paid next is no account.
+    #[error(
+        "the message goes through {bank} ({link}), which is no account; \
+         map that bank to its account with --parties FILE, or pay it another way"
+    )]
+    StrangeBank { link: &'static str, bank: Excerpt },
+    /// The time by which a payment had to be made is over.
+    #[error("the order lapsed at {end} ({element}); if it is unpaid, ask its sender for a new one")]
+    Lapsed { element: &'static str, end: Moment },
+    /// A party's name is longer than any account's, and nothing maps it to one.
+    #[error(
+        "the `{column}` party {text} has too long a name to be an account; \
+         map its name or its IBAN to one with --parties FILE"
+    )]
+    LongName { column: Field, text: Excerpt },
     /// A message's count or sum is not that of its payments.
     #[error(
         "{element} says {stated}, but the payments come to {found}, so the message was cut or \
@@ -281,4 +318,17 @@ pub(crate) enum Flaw {
     Rounded,
     #[error("has more digits than a spreadsheet keeps; type it again, as text")]
     Long,
+    #[error("is in a hidden column; show the column, and check it")]
+    HiddenColumn,
+    #[error("lies under a merged cell; unmerge the cells, and check them")]
+    Covered,
+    #[error("does not show what it holds, for its colour, size or format; clear its formatting")]
+    Unseen,
+    #[error(
+        "may be struck out or hidden by a conditional format or a style around it, and no \
+         condition is worked out; delete the rows that are not to be paid, and then that formatting"
+    )]
+    Conditional,
+    #[error("is a heading that is struck out; delete its column, or undo that")]
+    StruckHeading,
 }

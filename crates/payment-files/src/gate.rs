@@ -5,6 +5,7 @@ use crate::column::Column;
 use crate::date::{Calendar, Readings};
 use crate::error::Cause;
 use crate::grid::{Form, Record};
+use crate::moment::Moment;
 use crate::number::Written;
 use crate::options::Options;
 use crate::payment::{Payment, fold};
@@ -177,9 +178,12 @@ fn says_now(text: &str, word: Option<Word>, calendar: Calendar) -> bool {
         || calendar.names_a_past_year(text)
 }
 
-/// Holds back a day that has not come, and refuses a text that leaves this open.
+/// Holds back a day, or a time with its zone, that has not come, and refuses a text that leaves this open.
 pub(crate) fn due(dates: Readings, calendar: Calendar, text: &str) -> Result<Option<Hold>, Cause> {
-    let Readings { earliest, latest } = dates;
+    if let Some((start, now)) = Moment::zoned(text).zip(calendar.now) {
+        return Ok((start > now).then_some(Hold::NotYet(start)));
+    }
+    let Readings { earliest, latest, .. } = dates;
     match (earliest > calendar.today, latest > calendar.today) {
         (true, _) => Ok(Some(Hold::NotDue(earliest))),
         (false, true) => Err(Cause::OpenDate { text: text.into(), earliest, latest }),

@@ -7,6 +7,7 @@ use crate::date::{self, Calendar};
 use crate::day::Date;
 use crate::error::Cause;
 use crate::heading::Meaning;
+use crate::moment::Moment;
 use crate::name::Name;
 use crate::parties::Parties;
 use crate::words;
@@ -29,6 +30,8 @@ pub struct Options {
     /// Empty if the caller gave none.
     pub(crate) accounts: HashSet<Name>,
     pub(crate) assets: HashSet<Name>,
+    /// Set by the reader of a workbook: see [`Calendar::epoch`].
+    pub(crate) epoch: i64,
     date_order: Option<DateOrder>,
     today: Option<Date>,
 }
@@ -123,7 +126,9 @@ impl Options {
     }
 
     pub(crate) fn calendar(&self) -> Calendar {
-        Calendar { today: self.today.unwrap_or_else(date::today), order: self.date_order }
+        let (today, now) =
+            (self.today.unwrap_or_else(date::today), self.today.is_none().then(Moment::now));
+        Calendar { today, now, order: self.date_order, epoch: self.epoch }
     }
 
     /// Whether the caller named a column for a field, or said that it has none.

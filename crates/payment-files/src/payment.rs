@@ -9,6 +9,7 @@ use crate::date::Readings;
 use crate::day::Date;
 use crate::decimal::Decimal;
 use crate::name::Name;
+use crate::particulars::Particulars;
 use crate::reason::{Reason, Warning};
 
 /// A file that is good as a whole. It has at least one line, to be paid or left out.
@@ -53,8 +54,11 @@ pub struct Payment {
     pub amount: Decimal,
     /// What it is for, trimmed and in NFC. A placeholder like `NOTPROVIDED` is none.
     pub reference: Option<String>,
-    /// Its end-to-end id, which no other payment of its payer has.
+    /// Its UETR or else its end-to-end id, which no other payment of its payer has.
     pub id: Option<String>,
+    /// The id that it would have if a UETR did not come first, where that is another. A program
+    /// that once knew payments by that id looks for it among those that it has paid.
+    pub displaced_id: Option<String>,
     /// The day on which it fell due, if the file gives one that reads only one way.
     pub date: Option<Date>,
     /// Its invoice's number, if the file has that beside the reference.
@@ -64,6 +68,8 @@ pub struct Payment {
     /// Its cell, placeholder or not, under a heading as plain as `ref` or `Payment reference`,
     /// whichever column the reference was taken from.
     pub plain_reference: Option<Box<str>>,
+    /// Its ids, its debtor and its creditor, if it comes from a message.
+    pub particulars: Option<Arc<Particulars>>,
 }
 
 /// The form in which references and ids are compared: without regard to case.

@@ -5,6 +5,8 @@ use std::fmt;
 use crate::choices::Field;
 use crate::day::Date;
 use crate::excerpt::Excerpt;
+use crate::moment::Moment;
+use crate::particulars::MAX_REFERENCE_CHARS;
 use crate::words::Word;
 
 /// What speaks against paying a row.
@@ -18,6 +20,7 @@ pub(crate) enum Hold {
     Incoming,
     UnknownDirection,
     NotDue(Date),
+    NotYet(Moment),
     Hidden,
     StruckOut,
     Total,
@@ -68,7 +71,7 @@ impl Reason {
             (Hold::Total, Some(_)) => {
                 "pass --no-totals if it pays or issues, or --only-due to leave it out".into()
             }
-            (Hold::NotDue(_), _) => {
+            (Hold::NotDue(_) | Hold::NotYet(_), _) => {
                 "pass --only-due to pay only what is due, or --due-by DATE to pay early".into()
             }
             (Hold::UnknownDirection | Hold::Stopped | Hold::Unapproved, Some([heading, _])) => {
@@ -92,6 +95,7 @@ impl fmt::Display for Reason {
             Hold::Incoming => write!(f, "marked as incoming money"),
             Hold::UnknownDirection => write!(f, "not marked as outgoing money"),
             Hold::NotDue(date) => write!(f, "not due until {date}"),
+            Hold::NotYet(start) => write!(f, "not due until {start}"),
             Hold::Hidden => write!(f, "hidden or filtered out"),
             Hold::StruckOut => write!(f, "struck out"),
             Hold::Total if self.cell.is_none() => write!(f, "a total, whose `to` cell is empty"),
@@ -137,6 +141,12 @@ pub(crate) enum Concern {
     Agent(Field),
     #[error("what is paid is IntrBkSttlmAmt, which differs from InstdAmt")]
     Instructed,
+    #[error("the instructed bank {0} is no account, so the creditor's side is paid directly")]
+    InstructedBank(Excerpt),
+    #[error(
+        "the reference is cut to {MAX_REFERENCE_CHARS} characters where it travels to the payee"
+    )]
+    LongReference,
     #[error("the header marks the message as a possible duplicate")]
     Duplicate,
     #[error("only the sheet {0} is read; pass --sheet NAME for another")]

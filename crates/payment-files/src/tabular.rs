@@ -237,6 +237,8 @@ impl Reader<'_> {
             invoice: layout.invoice.and_then(|at| collector::label(record.text(at))),
             readings,
             plain_reference: released.map(|text| text.nfc().collect()),
+            displaced_id: None,
+            particulars: None,
         })
     }
 

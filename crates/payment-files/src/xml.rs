@@ -36,11 +36,6 @@ impl Tag<'_> {
         self.0.name().prefix().map(|it| it.into_inner())
     }
 
-    /// Its length, attributes included.
-    pub(crate) fn bytes(&self) -> usize {
-        self.0.len()
-    }
-
     /// Each attribute's whole name, and its value.
     pub(crate) fn attributes(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
         let mut attributes = self.0.attributes();
@@ -50,9 +45,15 @@ impl Tag<'_> {
         })
     }
 
-    /// The value of the attribute with this whole name.
+    /// The value of the attribute with this name, under any prefix.
     pub(crate) fn attribute(&self, name: &str) -> Option<Cow<'_, str>> {
-        self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
+        let mut attributes = self.0.attributes();
+        attributes.with_checks(false);
+        let found = attributes.map_while(Result::ok).find(|it| {
+            let prefix = it.key.into_inner().strip_suffix(name);
+            prefix.is_some_and(|it| it.is_empty() || (it.ends_with(':') && it != "xmlns:"))
+        });
+        found?.normalized_value(XmlVersion::Implicit1_0).ok()
     }
 }
 
@@ -90,6 +91,18 @@ impl<'a> Xml<'a> {
     /// A refusal at that line.
     pub(crate) fn refuse(&mut self, cause: Cause) -> Error {
         cause.at(self.line())
+    }
+
+    /// The next element that opens, however deep, before the one at `depth` closes.
+    pub(crate) fn next_below(&mut self, depth: usize) -> Result<Option<Tag<'a>>, Cause> {
+        while self.depth >= depth {
+            match self.step()? {
+                Some(Step::Open(tag)) => return Ok(Some(tag)),
+                Some(_) => {}
+                None => break,
+            }
+        }
+        Ok(None)
     }
 
     /// The next step, or `None` at the end of a whole document.

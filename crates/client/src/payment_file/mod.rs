@@ -26,8 +26,8 @@ use std::path::Path;
 use pqtadl_ledger::{Date, Leg, View};
 use pqtadl_payment_files as reader;
 pub use pqtadl_payment_files::{
-    Columns, DateOrder, DecimalMark, Field, MAX_BYTES, Reason, UnknownDateOrder,
-    UnknownDecimalMark, UnknownField, Warning,
+    Columns, DateOrder, DecimalMark, Field, MAX_BYTES, Particulars, Party, Reason,
+    UnknownDateOrder, UnknownDecimalMark, UnknownField, Warning,
 };
 
 pub(crate) use self::error::Cause;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pqtadl_ledger::{Date, Decimal, Leg, Name, Reference, View, find_account, find_asset};
-use pqtadl_payment_files::{self as reader, Reason, fold};
+use pqtadl_payment_files::{self as reader, MAX_REFERENCE_CHARS, Particulars, Reason, fold};
 
 use super::error::{Cause, Error};
 use super::values::{self, Names};
@@ -24,7 +24,7 @@ pub struct Row {
     pub amount: Decimal,
     /// What it is for, trimmed and in NFC. A placeholder like `NOTPROVIDED` is none.
     pub reference: Option<String>,
-    /// Its end-to-end id, which no other line of its payer has.
+    /// Its UETR or else its end-to-end id, which no other line of its payer has.
     pub id: Option<String>,
     /// The day on which it fell due, if the file gives one that reads only one way.
     pub date: Option<Date>,
@@ -32,6 +32,9 @@ pub struct Row {
     pub invoice: Option<String>,
     readings: Option<[Date; 2]>,
     plain_reference: Option<Box<str>>,
+    displaced_id: Option<String>,
+    date_by_usual_count: Option<Date>,
+    particulars: Option<Arc<Particulars>>,
 }
 
 impl Row {
@@ -49,6 +52,12 @@ impl Row {
             invoice: payment.invoice,
             readings: payment.readings.map(|it| [it.earliest, it.latest].map(values::date)),
             plain_reference: payment.plain_reference,
+            displaced_id: payment.displaced_id,
+            date_by_usual_count: payment
+                .readings
+                .and_then(|it| it.by_usual_count)
+                .map(values::date),
+            particulars: payment.particulars,
         })
     }
 
@@ -77,10 +86,31 @@ impl Row {
         self.plain_reference.as_deref().map(fold)
     }
 
-    /// The reference as the payee reads it, where a scheme carries one: on a single line. One that
-    /// is too long is refused, and never cut.
+    /// The id under which the second release paid this line: its end-to-end id, even beside a UETR.
+    pub fn released_id(&self) -> Option<&str> {
+        self.displaced_id.as_deref().or(self.id.as_deref())
+    }
+
+    /// The date that the second release read, which took any bare number to count from 1900.
+    pub fn released_date(&self) -> Option<Date> {
+        self.date_by_usual_count.or(self.date)
+    }
+
+    /// Its ids, its debtor and its creditor, if it comes from an ISO 20022 message.
+    pub fn particulars(&self) -> Option<&Particulars> {
+        self.particulars.as_deref()
+    }
+
+    /// The reference as the payee reads it, where a scheme carries one: on a single line. A table's
+    /// is refused if it is too long. A message's cannot be edited, so it is cut, with a warning.
     pub fn travelling_reference(&self) -> Result<Option<Reference>, Error> {
-        (self.reference.as_deref().map(Reference::new).transpose())
+        let cut = |text: &str| match text.char_indices().nth(MAX_REFERENCE_CHARS) {
+            Some((end, _)) if self.particulars.is_some() => {
+                Reference::new(text).or_else(|_| Reference::new(&text[..end]))
+            }
+            _ => Reference::new(text),
+        };
+        (self.reference.as_deref().map(cut).transpose())
             .map_err(|problem| Cause::Reference(problem).at(self.line))
     }
 

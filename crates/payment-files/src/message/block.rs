@@ -7,6 +7,10 @@ use crate::xml::{Step, Tag, Xml};
 
 /// The most values in a header or a payment.
 const MAX_VALUES: usize = 10_000;
+/// The most values that name the parties and banks of a whole batch, and the longest of them. The
+/// schemas allow a name 140 characters.
+const MAX_SHARED_VALUES: usize = 200;
+const MAX_SHARED_VALUE_BYTES: usize = 1024;
 /// The longest path of element names.
 const MAX_PATH_BYTES: usize = 512;
 
@@ -100,6 +104,32 @@ impl Block {
     /// The values at a path.
     pub(super) fn all<'b>(&'b self, path: &'b str) -> impl Iterator<Item = &'b str> {
         self.values().filter(move |(it, ..)| *it == path).map(|(_, value, _)| value)
+    }
+
+    /// The values within one element, each with its path below that.
+    pub(super) fn within<'b>(
+        &'b self,
+        element: &'b str,
+    ) -> impl Iterator<Item = (&'b str, &'b str)> {
+        self.values().filter_map(move |(path, value, _)| {
+            Some((path.strip_prefix(element)?.strip_prefix('/')?, value))
+        })
+    }
+
+    /// A copy of these elements that is small enough to be read again for each payment.
+    pub(super) fn only(&self, elements: &[&str]) -> Result<Self, Cause> {
+        let mut copy = Self::at(self.line);
+        let is_wanted =
+            |path: &str| path.split_once('/').is_some_and(|(it, _)| elements.contains(&it));
+        for (path, value, line) in self.values().filter(|(path, ..)| is_wanted(path)) {
+            copy.push(path, value, line)?;
+            if copy.values.len() > MAX_SHARED_VALUES || value.len() > MAX_SHARED_VALUE_BYTES {
+                return Err(Cause::damaged(
+                    "the payments' debtor or bank is described at too great a length",
+                ));
+            }
+        }
+        Ok(copy)
     }
 
     /// The value at one of these paths, of which there may not be two.

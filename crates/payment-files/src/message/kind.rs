@@ -34,7 +34,7 @@ impl Kind {
     pub(super) fn of(element: &str, namespace: &str) -> Result<Self, Cause> {
         let identifier = identifier(namespace);
         let known = match element {
-            "CstmrCdtTrfInitn" => Some((Self::Initiation, "pain.001", 3..=11)),
+            "CstmrCdtTrfInitn" => Some((Self::Initiation, "pain.001", 3..=99)),
             "FIToFICstmrCdtTrf" => Some((Self::Customer, "pacs.008", 1..=99)),
             "FICdtTrf" | "FinInstnCdtTrf" => Some((Self::Institution, "pacs.009", 1..=99)),
             _ => None,

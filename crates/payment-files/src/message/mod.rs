@@ -2,13 +2,17 @@
 //!
 //! Elements are known by their names alone, under any prefix. Only one payment is held at a time.
 
+mod allowed;
 mod block;
+mod chain;
 mod kind;
+mod timing;
 mod transfer;
 
+use self::allowed::Level;
 use self::block::{Block, TRANSFER};
 use self::kind::Kind;
-use self::transfer::{Shared, Transfers};
+use self::transfer::Transfers;
 use super::collector::Collector;
 use super::error::{Cause, Error};
 use super::options::Options;
@@ -72,19 +76,16 @@ fn check_options(options: &Options) -> Result<(), Cause> {
     let refused = options.columns.iter().find(|(field, it)| !transfer::can_take(**field, it));
     let flag = match refused {
         Some((field, _)) => format!("this --column {field}"),
-        None if !options.ignored.is_empty() => "--ignore-column".into(),
         None if options.debits_negative => "--debits-negative".into(),
         None => return Ok(()),
     };
     Err(Cause::Inapplicable { flag, kind: "an ISO 20022 message" })
 }
 
-/// Whether a business header says that the message may have been sent before. A copy for
-/// somebody's information is refused.
+/// Whether a business header says that the message may have been sent before. One that
+/// announces no order is refused.
 fn is_duplicate(header: &Block) -> Result<bool, Error> {
-    if header.all("CpyDplct").any(|mark| mark != "DUPL") {
-        return Err(Cause::OtherMessage("a copy for information (CpyDplct)".into()).at(header.line));
-    }
+    allowed::check_business_header(header).map_err(|cause| cause.at(header.line))?;
     let is_possible = header.all("PssblDplct").any(|it| matches!(it, "true" | "1"));
     Ok(is_possible || header.all("CpyDplct").next().is_some())
 }
@@ -115,10 +116,7 @@ fn message(xml: &mut Xml, kind: Kind, options: &Options) -> Result<PaymentFile, 
     let header = Block::read(xml)?;
     let collector = Collector::new(options, false);
     let mut transfers = Transfers { kind, collector, calendar: options.calendar() };
-    let shared = match kind {
-        Kind::Initiation => Shared::default(),
-        _ => transfers.shared(&header).map_err(|cause| cause.at(header.line))?,
-    };
+    let shared = transfers.shared(&header, Level::Header)?;
     let mut tally = Tally::default();
     while let Some(tag) = child(xml)? {
         match (tag.name(), kind) {
@@ -126,7 +124,11 @@ fn message(xml: &mut Xml, kind: Kind, options: &Options) -> Result<PaymentFile, 
             (TRANSFER, Kind::Customer | Kind::Institution) => {
                 tally.add(Tally::of(transfers.take(&Block::read(xml)?, &shared)?));
             }
-            ("SplmtryData", _) => drop(Block::read(xml)?),
+            ("SplmtryData", _) => {
+                let mut block = Block::at(xml.line());
+                block.add(xml, &tag)?;
+                transfers.allow(&block, Level::Header).map_err(|cause| cause.at(block.line))?;
+            }
             _ => return Err(xml.refuse(out_of_place("this element"))),
         }
     }
@@ -143,7 +145,7 @@ fn batch(xml: &mut Xml, transfers: &mut Transfers) -> Result<Tally, Error> {
         block.add(xml, &tag)?;
         next = child(xml)?;
     }
-    let shared = transfers.shared(&block).map_err(|cause| cause.at(block.line))?;
+    let shared = transfers.shared(&block, Level::Batch)?;
     while let Some(tag) = next {
         if tag.name() != TRANSFER {
             return Err(xml.refuse(out_of_place("this element")));

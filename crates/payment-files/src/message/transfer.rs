@@ -1,46 +1,25 @@
-//! One payment of a message, as a row.
+//! One payment of a message.
 
 use std::sync::Arc;
 
+use super::allowed::{self, Level};
 use super::block::Block;
+use super::chain::{Chain, PAYEE, PAYER};
 use super::kind::Kind;
+use super::timing::{self, Timing};
 use crate::choices::Field;
 use crate::collector::{self, Collector};
 use crate::date::{Calendar, Readings};
 use crate::decimal::Decimal;
 use crate::error::{Cause, Error};
-use crate::gate;
-use crate::name::Name;
+use crate::particulars::{MAX_REFERENCE_CHARS, Particulars};
 use crate::payment::Payment;
 use crate::reason::Concern;
 
-/// The elements of a party, of its account and of its bank.
-const PARTIES: [(Field, [&str; 3]); 2] =
-    [(Field::From, ["Dbtr", "DbtrAcct", "DbtrAgt"]), (Field::To, ["Cdtr", "CdtrAcct", "CdtrAgt"])];
-
-/// Where the names of any of the three stand, the main ones first.
-const NAMES: [&str; 13] = [
-    "Nm",
-    "FinInstnId/Nm",
-    "Id/IBAN",
-    "Id/OrgId/AnyBIC",
-    "Id/OrgId/BICOrBEI",
-    "Id/OrgId/LEI",
-    "FinInstnId/BICFI",
-    "FinInstnId/BIC",
-    "FinInstnId/LEI",
-    "Id/Othr/Id",
-    "Id/OrgId/Othr/Id",
-    "FinInstnId/Othr/Id",
-    "FinInstnId/ClrSysMmbId/MmbId",
-];
-
 /// Whether a message can be told to take a field from this element, or from none.
 pub(super) fn can_take(field: Field, element: &str) -> bool {
-    let is_own = |(it, [party, _, bank]): &(_, [&str; 3])| {
-        *it == field && [*party, *bank].contains(&element)
-    };
-    PARTIES.iter().any(is_own)
+    PAYER.has(field, element)
+        || PAYEE.has(field, element)
         || (element.is_empty()
             && !matches!(field, Field::From | Field::To | Field::Asset | Field::Amount))
 }
@@ -53,14 +32,14 @@ pub(super) struct Transfers<'o> {
 }
 
 /// What a batch, or a group header, says for all of its payments.
-#[derive(Default)]
 pub(super) struct Shared {
-    payer: Option<Arc<Name>>,
-    date: Option<(Readings, String)>,
+    /// Only its parties and banks, and how it settles, since each payment looks through them.
+    block: Block,
+    timing: Timing,
 }
 
 impl Transfers<'_> {
-    /// Notes for `--dry-run` that a field came from an element.
+    /// Notes for a dry run that a field came from an element.
     fn note(&mut self, field: Field, element: &str) {
         let taken = &mut self.collector.contents.columns.taken;
         if !taken.iter().any(|(it, known)| *it == field && known == element) {
@@ -68,91 +47,137 @@ impl Transfers<'_> {
         }
     }
 
-    pub(super) fn shared(&mut self, block: &Block) -> Result<Shared, Cause> {
-        if block.one(&["PmtMtd"])?.is_some_and(|method| !matches!(method, "TRF" | "TRA")) {
-            return Err(Cause::Element { element: "PmtMtd", problem: "is not TRF, a transfer" });
-        }
-        let payer = (self.kind == Kind::Initiation).then(|| self.party(block, 0)).transpose()?;
-        Ok(Shared { payer, date: self.date(block)? })
+    /// Refuses a block that holds what is not known to mean "pay this now".
+    pub(super) fn allow(&mut self, block: &Block, level: Level) -> Result<(), Cause> {
+        let ignored = &mut self.collector.contents.columns.ignored;
+        allowed::check(block, (self.kind, level), self.collector.options, ignored)
     }
 
-    fn date(&mut self, block: &Block) -> Result<Option<(Readings, String)>, Cause> {
-        let paths: &[_] = match self.kind {
-            Kind::Initiation => &["ReqdExctnDt", "ReqdExctnDt/Dt", "ReqdExctnDt/DtTm"],
-            _ => &["IntrBkSttlmDt"],
+    pub(super) fn shared(&mut self, block: &Block, level: Level) -> Result<Shared, Error> {
+        let mut read = || {
+            self.allow(block, level)?;
+            let timing = self.timing(Timing::default(), block)?;
+            let elements = ["Dbtr", "DbtrAcct", "DbtrAgt", "InstgAgt", "InstdAgt", "SttlmInf"];
+            Ok(Shared { block: block.only(&elements)?, timing })
         };
-        let wanted = !self.collector.options.settles(Field::Date);
-        let Some(text) = block.one(paths)?.filter(|_| wanted) else { return Ok(None) };
-        self.note(Field::Date, paths[0]);
-        let date = text.get(..10).and_then(|day| day.parse().ok());
-        let date = date.ok_or_else(|| Cause::NotADate { text: text.into() })?;
-        Ok(Some((Readings::only(date), date.to_string())))
+        read().map_err(|cause: Cause| cause.at(block.line))
+    }
+
+    fn timing(&mut self, outer: Timing, block: &Block) -> Result<Timing, Cause> {
+        if self.collector.options.settles(Field::Date) {
+            return Ok(outer);
+        }
+        let timing = outer.within(block, self.kind, self.calendar.today)?;
+        if timing.day.is_some() {
+            self.note(Field::Date, timing::day_paths(self.kind)[0]);
+        }
+        Ok(timing)
     }
 
     /// Takes a payment, and gives its amount, which counts even if the payment is left out.
     pub(super) fn take(&mut self, block: &Block, shared: &Shared) -> Result<Decimal, Error> {
         let at_line = |cause: Cause| cause.at(block.line);
-        let (amount, currency) = self.money(block).map_err(at_line)?;
-        let own = self.date(block).map_err(at_line)?;
-        let date = own.as_ref().or(shared.date.as_ref());
-        let held = date.map(|(day, text)| gate::due(*day, self.calendar, text)).transpose();
-        let held = held.map_err(at_line)?.flatten().map(Into::into);
-        let row = self.row(block, shared, (amount, currency), date.map(|(day, _)| *day));
-        self.collector.take(block.line, held, row)?;
+        let chain = Chain { kind: self.kind, own: block, shared: &shared.block };
+        let (amount, currency) = self.money(chain).map_err(at_line)?;
+        let timing = self.timing(shared.timing, block).map_err(at_line)?;
+        let held = timing.hold(self.calendar).map_err(at_line)?.map(Into::into);
+        let payment = self.payment(chain, (amount, currency), timing);
+        self.collector.take(block.line, held, payment)?;
         Ok(amount)
     }
 
-    fn row(
+    fn payment(
         &mut self,
-        block: &Block,
-        shared: &Shared,
+        chain: Chain,
         (amount, currency): (Decimal, &str),
-        readings: Option<Readings>,
+        timing: Timing,
     ) -> Result<Payment, Cause> {
-        let from = shared.payer.clone().map_or_else(|| self.party(block, 0), Ok)?;
-        let ids = ["PmtId/EndToEndId", "PmtId/UETR", "PmtId/TxId"];
-        let references =
-            ["RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/RfrdDocInf/Nb"];
-        block.one(&ids[..1])?;
+        let block = chain.own;
+        let (from, payers) = chain.account(&PAYER, &mut self.collector)?;
+        let (to, payees) = chain.account(&PAYEE, &mut self.collector)?;
+        self.allow(block, Level::Payment)?;
+        for (side, account, link) in [(&PAYER, &from, payers), (&PAYEE, &to, payees)] {
+            chain.check(side, (account, link), &from, &mut self.collector)?;
+            self.note(side.field, link);
+        }
+        let ([id, displaced_id], particulars) = self.particulars(chain)?;
         Ok(Payment {
             line: block.line,
             from: Some(from),
-            to: self.party(block, 1)?,
+            to,
             asset: self.collector.asset(currency)?,
             amount,
-            reference: self.label(Field::Reference, block, &references),
-            id: self.label(Field::Id, block, &ids),
-            date: readings.and_then(Readings::certain),
+            reference: self.reference(block),
+            id,
+            displaced_id,
+            date: timing.day,
             invoice: None,
-            readings,
+            readings: timing.day.map(Readings::only),
             plain_reference: None,
+            particulars: Some(Arc::new(particulars)),
         })
     }
 
-    /// What the first of these paths says that is more than a placeholder.
-    fn label(&mut self, field: Field, block: &Block, paths: &[&str]) -> Option<String> {
-        let text = |path: &str| collector::label(&block.all(path).collect::<Vec<_>>().join(" "));
-        let wanted = !self.collector.options.settles(field);
-        let (path, label) =
-            paths.iter().filter(|_| wanted).find_map(|path| Some((path, text(path)?)))?;
-        self.note(field, path);
-        Some(label)
+    /// The payment's id, the one that it has displaced, and its particulars. A UETR is unique in
+    /// the world, so it comes first.
+    fn particulars(&mut self, chain: Chain) -> Result<([Option<String>; 2], Particulars), Cause> {
+        let paths = ["PmtId/EndToEndId", "PmtId/UETR", "PmtId/TxId"];
+        let [end_to_end_id, written, own] =
+            paths.map(|path| chain.own.one(&[path]).map(|it| it.and_then(collector::label)));
+        let (end_to_end_id, written, own) = (end_to_end_id?, written?, own?);
+        // Systems that must fill the element in write zeros, with or without a UUID's version.
+        let is_nil = |it: &str| it.replace("-4000-8000-", "").trim_matches(['0', '-']).is_empty();
+        let uetr = written.as_ref().filter(|it| !is_nil(it)).map(|it| it.to_lowercase());
+        let is_wanted = !self.collector.options.settles(Field::Id);
+        let candidates = [(paths[1], &uetr), (paths[0], &end_to_end_id), (paths[2], &own)];
+        let chosen = candidates.into_iter().find_map(|(path, id)| Some((path, id.clone()?)));
+        let id = chosen.filter(|_| is_wanted).map(|(path, id)| {
+            self.note(Field::Id, path);
+            id
+        });
+        let displaced = end_to_end_id.clone().or(written).or(own);
+        let displaced = displaced.filter(|it| is_wanted && Some(it) != id.as_ref());
+        let (debtor, creditor) = (chain.party(&PAYER)?, chain.party(&PAYEE)?);
+        Ok(([id, displaced], Particulars { end_to_end_id, uetr, debtor, creditor }))
     }
 
-    fn money<'b>(&mut self, block: &'b Block) -> Result<(Decimal, &'b str), Cause> {
-        let (amounts, currencies): (&[_], &[_]) = match self.kind {
-            Kind::Initiation => {
-                (&["Amt/InstdAmt", "Amt/EqvtAmt/Amt"], &["Amt/InstdAmt@Ccy", "Amt/EqvtAmt/Amt@Ccy"])
-            }
-            _ => (&["IntrBkSttlmAmt"], &["IntrBkSttlmAmt@Ccy"]),
+    /// The first remittance information that is more than a placeholder.
+    fn reference(&mut self, block: &Block) -> Option<String> {
+        let paths = ["RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/RfrdDocInf/Nb"];
+        let text = |path: &str| collector::label(&block.all(path).collect::<Vec<_>>().join(" "));
+        let is_wanted = !self.collector.options.settles(Field::Reference);
+        let (path, reference) =
+            paths.iter().filter(|_| is_wanted).find_map(|path| Some((path, text(path)?)))?;
+        self.note(Field::Reference, path);
+        if reference.chars().count() > MAX_REFERENCE_CHARS {
+            self.collector.warn(Concern::LongReference, block.line);
+        }
+        Some(reference)
+    }
+
+    fn money<'b>(&mut self, chain: Chain<'b>) -> Result<(Decimal, &'b str), Cause> {
+        let block = chain.own;
+        // Between banks, each converts for its own customer, so only the settling account counts.
+        let (amounts, currencies, others): (&[_], &[_], &[_]) = match self.kind {
+            Kind::Initiation => (
+                &["Amt/InstdAmt", "Amt/EqvtAmt/Amt"],
+                &["Amt/InstdAmt@Ccy", "Amt/EqvtAmt/Amt@Ccy"],
+                &["Amt/EqvtAmt/CcyOfTrf", "DbtrAcct/Ccy", "CdtrAcct/Ccy"],
+            ),
+            _ => (&["IntrBkSttlmAmt"], &["IntrBkSttlmAmt@Ccy"], &["SttlmInf/SttlmAcct/Ccy"]),
         };
         let required = |paths: &[&'static str]| {
             block.one(paths)?.ok_or(Cause::Element { element: paths[0], problem: "is missing" })
         };
         let (amount, currency) = (decimal(required(amounts)?)?, required(currencies)?);
-        if block.one(&["Amt/EqvtAmt/CcyOfTrf"])?.is_some_and(|other| other != currency) {
-            let problem = "asks for a change of currency, and there is no rate to do that at";
-            return Err(Cause::Element { element: "EqvtAmt", problem });
+        for path in others {
+            // `XXX` is the code for no currency, as of an account that holds several.
+            let differs = |other: &str| other != currency && other != "XXX";
+            if block.all(path).chain(chain.shared.all(path)).any(differs) {
+                let why = "is not the amount's, which asks for a change of currency; \
+                           order the amount in the currency that is paid";
+                return Err(Cause::Barred { what: (*path).into(), why });
+            }
         }
         let instructed = block.all("InstdAmt").next().map(decimal).transpose()?;
         let other_currency = block.all("InstdAmt@Ccy").any(|other| other != currency);
@@ -163,48 +188,9 @@ impl Transfers<'_> {
         self.note(Field::Amount, amounts[0]);
         Ok((amount, currency))
     }
-
-    /// The payer, for `side` 0, or the payee. A pacs.008 is settled between the customers' banks,
-    /// so there a party that is no account has its bank stand in. Elsewhere that must be asked for.
-    fn party(&mut self, block: &Block, side: usize) -> Result<Arc<Name>, Cause> {
-        let (field, [party, account, bank]) = PARTIES[side];
-        let asked = self.collector.options.columns.get(&field).map(String::as_str);
-        let (own, banks) = (names(block, &[party, account])?, names(block, &[bank])?);
-        let stands_in = asked.is_none()
-            && self.kind == Kind::Customer
-            && self.collector.account(field, &own)?.is_none()
-            && self.collector.account(field, &banks)?.is_some();
-        if stands_in {
-            self.collector.warn(Concern::Agent(field), block.line);
-        }
-        let (element, names) =
-            if stands_in || asked == Some(bank) { (bank, banks) } else { (party, own) };
-        if names.is_empty() {
-            return Err(Cause::Element { element, problem: "has no name, IBAN, BIC or LEI" });
-        }
-        self.note(field, element);
-        self.collector.party(field, &names)
-    }
-}
-
-/// All that these elements call their party. An account's own name is only a label.
-fn names<'b>(block: &'b Block, elements: &[&'static str]) -> Result<Vec<&'b str>, Cause> {
-    let mut found = Vec::new();
-    for (path, value, _) in block.values() {
-        let Some((element, rest)) = path.split_once('/') else { continue };
-        let Some(owner) = elements.iter().position(|it| *it == element) else { continue };
-        let place = NAMES.iter().position(|it| *it == rest).filter(|it| owner == 0 || *it > 0);
-        found.extend(place.filter(|_| value != "NOTPROVIDED").map(|place| (place, value)));
-    }
-    found.sort_by_key(|(place, _)| *place);
-    if found.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].0 <= 2) {
-        return Err(Cause::Element { element: elements[0], problem: "is given twice" });
-    }
-    Ok(found.into_iter().map(|(_, name)| name).collect())
 }
 
 /// A number as XML writes it.
 pub(super) fn decimal(text: &str) -> Result<Decimal, Cause> {
-    let number = text.strip_prefix('+').unwrap_or(text).parse();
-    Ok(number?)
+    Ok(text.strip_prefix('+').unwrap_or(text).parse()?)
 }

@@ -57,7 +57,7 @@ fn institutions() -> String {
 
 #[test]
 fn every_version_gives_the_same_rows() {
-    for version in 3..=11 {
+    for version in 3..=13 {
         assert_eq!(money(initiation(version), &desk()), BOTH);
     }
     let file = read(initiation(9), &desk());
@@ -167,7 +167,7 @@ fn other_messages_are_refused_by_name() {
         ("pain.008.001.02", "CstmrDrctDbtInitn", "a direct debit"),
         ("camt.053.001.08", "BkToCstmrStmt", "a statement"),
         ("pain.002.001.10", "CstmrPmtStsRpt", "a status report"),
-        ("pain.001.001.12", "CstmrCdtTrfInitn", "03 to 11"),
+        ("pain.001.001.02", "CstmrCdtTrfInitn", "03 or later"),
         ("pain.008.001.02", "CstmrCdtTrfInitn", "a direct debit"),
     ] {
         refused(document(identifier, root, "", ""), &desk(), 0, &[identifier, what]);

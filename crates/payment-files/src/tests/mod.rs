@@ -1,6 +1,7 @@
 mod forms;
 mod hints;
 mod holds;
+mod instructions;
 mod meanings;
 mod messages;
 mod workbooks;

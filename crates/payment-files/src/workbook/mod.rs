@@ -1,11 +1,21 @@
-//! Workbooks: .xlsx and .ods. calamine gives the values. A survey before it keeps the limits, and
-//! finds what calamine does not tell: hidden rows, and what a number's cell shows.
+//! Workbooks: .xlsx and .ods. A cell is read only if its sheet shows just what it holds.
+//!
+//! `xlsx` and `ods` turn each kind of file into values and [looks](look::Look), and `sheet` judges
+//! those by one rule. The libraries for these formats tell too little of a cell's looks.
 
+mod area;
+mod budget;
+mod code;
+mod colour;
+mod look;
 mod ods;
 mod package;
 mod sheet;
 mod shown;
+mod tree;
 mod xlsx;
+
+use std::borrow::Cow;
 
 use self::package::Package;
 use self::sheet::Sheet;
@@ -27,12 +37,12 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PaymentFile, Error
         None => visible,
     };
     let sheets = if package.has("content.xml") {
-        ods::read(bytes, package, is_wanted)
+        ods::read(package, is_wanted)
     } else if package.has("_rels/.rels")
         && !package.has("xl/workbook.bin")
         && !package.has("word/document.xml")
     {
-        xlsx::read(bytes, package, is_wanted)
+        xlsx::read(package, is_wanted)
     } else {
         return Err(Error::NotCsv { format: "a ZIP archive that is no .xlsx or .ods workbook" });
     };
@@ -46,15 +56,21 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PaymentFile, Error
     let read: Vec<_> = sheets.iter().filter_map(|(name, it)| Some((name, it.as_ref()?))).collect();
     let filled: Vec<_> = read.iter().filter(|(_, sheet)| !sheet.is_empty()).collect();
     let mut tables: Vec<_> =
-        filled.iter().filter_map(|(name, it)| Some((name, table(it, options)?))).collect();
+        filled.iter().filter_map(|it| Some((it, table(it.1, options)?))).collect();
     if tables.iter().any(|(_, (suffices, _))| *suffices) {
         tables.retain(|(_, (suffices, _))| *suffices);
     }
     match &tables[..] {
-        [(name, _)] if options.sheet.is_none() && remark::heads_held_rows(name) => {
+        [((name, _), _)] if options.sheet.is_none() && remark::heads_held_rows(name) => {
             Err(refusal("the sheet's name says that its rows are not to be paid"))
         }
-        [(name, (_, grid))] => {
+        [((name, sheet), (_, grid))] => {
+            sheet.check_strikes(grid.header.line)?;
+            let mut options = Cow::Borrowed(options);
+            if sheet.epoch != 0 {
+                options.to_mut().epoch = sheet.epoch;
+            }
+            let options = &*options;
             let mut contents = tabular::read(grid, false, options)?;
             let concern = Concern::OtherSheets(name.as_str().into());
             contents.warnings.extend((filled.len() > 1).then(|| concern.at(None)));

@@ -1,19 +1,28 @@
-//! The ZIP archive around a workbook. Each part is unpacked here first, within the limits, so that
-//! calamine is given nothing that would grow without bound.
+//! The ZIP archive around a workbook. Its parts are unpacked one at a time, within the limits.
 
-use std::io::{self, Cursor, Read};
+use std::collections::HashMap;
+use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
 use crate::error::Cause;
 use crate::limits::{MAX_PARTS, MAX_UNPACKED_BYTES};
-use crate::xml::Xml;
 
-pub(super) struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
+pub(super) struct Package<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    /// Each part's place in the archive, by its folded name.
+    parts: HashMap<String, usize>,
+    /// How many more bytes may be unpacked.
+    left: u64,
+}
+
+fn folded(name: &str) -> String {
+    name.to_lowercase().replace('\\', "/")
+}
 
 impl<'a> Package<'a> {
     pub(super) fn open(bytes: &'a [u8]) -> Result<Self, Cause> {
-        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(Cause::damaged)?;
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(Cause::damaged)?;
         if archive.len() > MAX_PARTS {
             return Err(Cause::Limit { limit: MAX_PARTS as u64, what: "parts" });
         }
@@ -21,37 +30,39 @@ impl<'a> Package<'a> {
         if archive.decompressed_size().is_some_and(|size| size > MAX_UNPACKED_BYTES.into()) {
             return Err(too_large());
         }
-        Ok(Self(archive))
-    }
-
-    pub(super) fn has(&self, part: &str) -> bool {
-        self.0.index_for_name(part).is_some()
-    }
-
-    /// Hands `each` the XML parts, with their names in lower case.
-    pub(super) fn walk(
-        &mut self,
-        mut each: impl FnMut(&str, Xml) -> Result<(), Cause>,
-    ) -> Result<(), Cause> {
-        let mut left = MAX_UNPACKED_BYTES;
-        for index in 0..self.0.len() {
-            let part = self.0.by_index(index).map_err(Cause::damaged)?;
-            let name = String::from_utf8_lossy(part.name_raw()).to_lowercase().replace('\\', "/");
-            let is_xml = name.ends_with(".xml") || name.ends_with(".rels");
-            let stated = part.size().min(left);
-            let (mut part, mut bytes) = (part.take(stated + 1), Vec::new());
-            let size = match is_xml {
-                true => io::copy(&mut part, &mut bytes),
-                false => io::copy(&mut part, &mut io::sink()),
-            };
-            left -= Some(size.map_err(Cause::damaged)?)
-                .filter(|it| *it <= stated)
-                .ok_or_else(too_large)?;
-            if is_xml {
-                each(&name, Xml::new(&encoding_rs::UTF_8.decode(&bytes).0))?;
+        let mut parts = HashMap::new();
+        for index in 0..archive.len() {
+            let part = archive.by_index_raw(index).map_err(Cause::damaged)?;
+            if parts.insert(folded(&String::from_utf8_lossy(part.name_raw())), index).is_some() {
+                return Err(Cause::damaged("two parts have one name"));
             }
         }
-        Ok(())
+        Ok(Self { archive, parts, left: MAX_UNPACKED_BYTES })
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.parts.contains_key(&folded(name))
+    }
+
+    /// The text of a part, if there is one of that name.
+    pub(super) fn optional(&mut self, name: &str) -> Result<Option<String>, Cause> {
+        let Some(index) = self.parts.get(&folded(name)) else { return Ok(None) };
+        let part = self.archive.by_index(*index).map_err(Cause::damaged)?;
+        let (stated, mut bytes) = (part.size().min(self.left), Vec::new());
+        let size = part.take(stated + 1).read_to_end(&mut bytes).map_err(Cause::damaged)? as u64;
+        self.left -= Some(size).filter(|it| *it <= stated).ok_or_else(too_large)?;
+        Ok(Some(match String::from_utf8(bytes) {
+            Ok(text) => text,
+            // A byte-order mark may say that it is UTF-16.
+            Err(other) => match encoding_rs::UTF_8.decode(other.as_bytes()) {
+                (text, _, false) => text.into_owned(),
+                _ => return Err(Cause::damaged("a part is not in UTF-8")),
+            },
+        }))
+    }
+
+    pub(super) fn part(&mut self, name: &str) -> Result<String, Cause> {
+        self.optional(name)?.ok_or_else(|| Cause::damaged(format_args!("{name} is missing")))
     }
 }
 

@@ -4,80 +4,24 @@ use crate::error::Flaw;
 use crate::{number, words};
 
 /// The significant digits that a spreadsheet shows at most.
-const PRECISION: usize = 15;
+pub(super) const PRECISION: usize = 15;
 
 /// How a cell shows its number.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Format {
     /// The fewest and the most decimals. `None` shows whatever there is.
-    decimals: Option<(usize, usize)>,
+    pub(super) decimals: Option<(usize, usize)>,
+    /// The digits that it shows before an exponent, if it has one.
+    pub(super) significant: Option<usize>,
     /// The fewest digits before the point, as in `000451`.
-    digits: usize,
+    pub(super) digits: usize,
     /// Whether it shows another number: a percentage, or thousands.
-    distorts: bool,
+    pub(super) distorts: bool,
     /// What it shows before the digits and after them, like a unit.
-    around: [String; 2],
+    pub(super) around: [String; 2],
 }
 
 impl Format {
-    /// From a code like `#,##0.00 [$€-407];[Red]-#,##0.00`. A `built_in` one's currency sign is the
-    /// reader's own, and says nothing.
-    pub(super) fn of_code(code: &str, built_in: bool) -> Self {
-        let code = code.replace("General", "@");
-        let (mut pattern, mut chars) = (String::new(), code.chars());
-        let (mut before, mut literal, mut has_false_point) = (None, String::new(), false);
-        while let Some(c) = chars.next() {
-            match c {
-                ';' => break,
-                '"' => literal.extend(chars.by_ref().take_while(|c| *c != '"')),
-                '[' => {
-                    let inside: String = chars.by_ref().take_while(|c| *c != ']').collect();
-                    literal.extend(inside.strip_prefix('$').and_then(|it| it.split('-').next()));
-                }
-                '\\' => literal.extend(chars.next()),
-                '_' | '*' => drop(chars.next()),
-                '0' | '#' | '?' | '@' => {
-                    let passed = std::mem::take(&mut literal);
-                    // `0"."00` shows cents as if they were whole, and `0"."000` groups thousands.
-                    has_false_point |= before.is_some()
-                        && matches!(passed.as_str(), "." | ",")
-                        && chars.clone().take_while(|c| "0#".contains(*c)).count() == 1
-                        && !chars
-                            .as_str()
-                            .split(';')
-                            .next()
-                            .unwrap_or_default()
-                            .contains(['.', ',']);
-                    before.get_or_insert(passed);
-                    pattern.push(c);
-                }
-                '.' | ',' | '%' | '/' => pattern.push(c),
-                _ => literal.push(c),
-            }
-        }
-        // The dash of `120.-` stands for no cents.
-        if pattern.ends_with('.') || literal.starts_with(['.', ',']) {
-            literal = literal.trim_start_matches(['.', ',', '-', '–', '—']).into();
-        }
-        let around = match built_in {
-            true => Default::default(),
-            false => around(&before.unwrap_or_default(), &literal),
-        };
-        let (whole, fraction) = pattern.split_once('.').unwrap_or((&pattern, ""));
-        let is_fixed =
-            pattern.contains(['0', '#']) && !pattern.contains('/') && !code.contains("E+");
-        let places = |marks: &[char]| fraction.matches(marks).count().min(PRECISION);
-        Self {
-            decimals: is_fixed.then(|| (places(&['0']), places(&['0', '#', '?']))),
-            digits: whole.matches('0').count().min(2 * PRECISION),
-            distorts: pattern.contains('%')
-                || pattern.ends_with(',')
-                || whole.ends_with(',')
-                || has_false_point,
-            around,
-        }
-    }
-
     /// From the text that was saved beside a value, in whichever country's way.
     pub(super) fn of_text(shown: &str, value: f64) -> Self {
         let digits: String = shown.chars().filter(char::is_ascii_digit).collect();
@@ -111,6 +55,7 @@ impl Format {
         let before = if value.abs() < 1.0 { before.trim_end_matches(['.', ',']) } else { &before };
         Self {
             decimals: places.map(|it| (it, it)),
+            significant: None,
             digits: if figure == digits { digits.len().min(2 * PRECISION) } else { 0 },
             distorts: places.is_none() || shown.contains('%') || has_false_point,
             around: around(before, after),
@@ -119,7 +64,7 @@ impl Format {
 }
 
 /// What stands around a number. A currency goes after it, where no point of `Fr.` can run into it.
-fn around(before: &str, after: &str) -> [String; 2] {
+pub(super) fn around(before: &str, after: &str) -> [String; 2] {
     let both = format!("{before}{after}");
     match both.trim() {
         "" | "+" => Default::default(),
@@ -145,7 +90,8 @@ pub(super) fn text(value: f64, format: &Format) -> Result<String, Flaw> {
     let noise = (size * 1e-15).max(unseen.min(1e-8)).min(1e-3);
     let places = (0..=most).find(|places| error(*places) <= noise);
     let places = places.or((size < 1e9 && size > 1e-9).then_some(most)).ok_or(Flaw::Long)?;
-    if format.distorts || places > shown {
+    let is_cut = |digits: usize| format!("{size:.*e}", digits - 1).parse() != Ok(size);
+    if format.distorts || places > shown || format.significant.is_some_and(is_cut) {
         return Err(Flaw::Rounded);
     }
 
