@@ -11,6 +11,8 @@ use std::env;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pqtadl_client::ErrorKind;
+use pqtadl_client::report::Problem;
 use pqtadl_ledger::Backend;
 
 use crate::arguments::{Arguments, Shared};
@@ -43,8 +45,9 @@ fn usage(error: &clap::Error) -> ExitCode {
     let message = error.to_string();
     let cause = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
     let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-    Output { json: env::args_os().any(|argument| argument == "--json") }.json_error(&cause);
-    Failure::Usage(cause).status()
+    let problem = Problem::new(ErrorKind::Usage, cause);
+    Output { json: env::args_os().any(|argument| argument == "--json") }.json_error(&problem);
+    Failure::Problem(problem.into()).status()
 }
 
 /// Picks the back end and caps the threads, before any arithmetic is done.
@@ -52,7 +55,7 @@ fn configure(shared: &Shared) -> Result {
     if let Some(name) = session::variable("PQTADL_BACKEND") {
         let name = name.to_string_lossy();
         let backend: Backend = name.parse().map_err(|_| {
-            Failure::Usage(format!("PQTADL_BACKEND is {name:?}; set it to portable, avx2 or ifma"))
+            Failure::usage(format!("PQTADL_BACKEND is {name:?}; set it to portable, avx2 or ifma"))
         })?;
         backend.select()?;
     }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use pqtadl_client::files::{self, Draft, Existing};
 use pqtadl_client::key_file::{self, Passphrase};
-use pqtadl_client::{Client, Location, journal_beside};
+use pqtadl_client::{Client, ErrorKind, Location, journal_beside};
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
 use pqtadl_ledger::{Account, Entry, Name, ProvenKey, SecretKey};
 
@@ -44,7 +44,7 @@ impl Session {
 
     pub(crate) fn key_file(&self) -> Result<&Path> {
         let missing = "this command needs a key; name its file with --key, or set PQTADL_KEY";
-        self.key.as_deref().ok_or_else(|| Failure::Usage(missing.into()))
+        self.key.as_deref().ok_or_else(|| Failure::usage(missing))
     }
 
     pub(crate) fn key(&self) -> Result<SecretKey> {
@@ -82,7 +82,9 @@ pub(crate) fn scripted_passphrase() -> Option<Passphrase> {
 
 /// Puts what was typed, and what it was meant as, before the reason why it is not that.
 pub(crate) fn unusable<E: Display>(what: &str, typed: &str) -> impl FnOnce(E) -> Failure {
-    move |reason| Failure::Refused(format!("cannot use {typed:?} as {what}: {reason}"))
+    move |reason| {
+        Failure::new(ErrorKind::BadInput, format!("cannot use {typed:?} as {what}: {reason}"))
+    }
 }
 
 pub(crate) fn name(typed: &str) -> Result<Name> {
@@ -109,13 +111,12 @@ pub(crate) fn public_keys(paths: &[PathBuf]) -> Result<Vec<ProvenKey>> {
 }
 
 /// Reads a file of at most `limit` bytes, and names it if `parse` refuses them.
-pub(crate) fn read<T, E: Display>(
+pub(crate) fn read<T, E: Into<Failure>>(
     path: &Path,
     limit: usize,
     parse: impl FnOnce(Vec<u8>) -> std::result::Result<T, E>,
 ) -> Result<T> {
-    parse(files::read(path, limit as u64)?)
-        .map_err(|reason| Failure::Refused(format!("{}: {reason}", path.display())))
+    parse(files::read(path, limit as u64)?).map_err(|reason| reason.into().about(path.display()))
 }
 
 pub(crate) fn entry(path: &Path) -> Result<Entry> {

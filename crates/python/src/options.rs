@@ -7,8 +7,14 @@ use pqtadl_client::ledger::{Name, Overrides, SecretKey};
 use pqtadl_client::payment_file::{Options, Parties, PaymentFile};
 use pqtadl_client::{Client, Details, Order, Payer};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
-use crate::call::Outcome;
+use crate::call::{Outcome, bad_input};
+
+/// Reads arguments that Python has put into JSON.
+pub(crate) fn parse<T: DeserializeOwned>(json: &str) -> Outcome<T> {
+    serde_json::from_str(json).map_err(bad_input)
+}
 
 /// One payment, issuance or redemption.
 #[derive(Deserialize)]
@@ -33,10 +39,9 @@ impl Payment {
         let money = client.money(&self.amount, &self.asset)?;
         if money.may_mean_thousands {
             let amount = &self.amount;
-            return Err(format!(
+            return Err(bad_input(format!(
                 "\"{amount}\" may mean {money} or a thousand times that; give a Decimal"
-            )
-            .into());
+            )));
         }
         let order = match &self.kind {
             Kind::Pay(to) => client.transfer(key, &money, &client.account_named(to)?)?,
@@ -100,7 +105,7 @@ impl Reading {
             .with_payer(Some(payer.clone()))
             .with_asset(self.asset.as_deref().map(Name::new).transpose()?)
             .with_only_due(self.only_due)
-            .with_today(self.due_by.as_deref().map(str::parse).transpose()?)
+            .with_today(self.due_by.as_deref().map(str::parse).transpose().map_err(bad_input)?)
             .with_fill_down(self.fill_down)
             .with_no_totals(self.no_totals)
             .with_debits_negative(self.debits_negative)
@@ -108,10 +113,14 @@ impl Reading {
                 self.parties.as_deref().map(Parties::open).transpose()?.unwrap_or_default(),
             )
             .with_sheet(self.sheet)
-            .with_decimal_mark(self.decimal_mark.as_deref().map(str::parse).transpose()?)
-            .with_date_order(self.date_order.as_deref().map(str::parse).transpose()?);
+            .with_decimal_mark(
+                self.decimal_mark.as_deref().map(str::parse).transpose().map_err(bad_input)?,
+            )
+            .with_date_order(
+                self.date_order.as_deref().map(str::parse).transpose().map_err(bad_input)?,
+            );
         for (field, heading) in &self.columns {
-            options = options.with_column(field.parse()?, heading);
+            options = options.with_column(field.parse().map_err(bad_input)?, heading);
         }
         let options = self.ignore_columns.iter().fold(options, |all, it| all.with_ignored(it));
         let options = self.pay_statuses.iter().fold(options, |all, it| all.with_payable_status(it));

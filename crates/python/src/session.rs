@@ -6,18 +6,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pqtadl_client::files::{self, Draft, Existing};
 use pqtadl_client::key_file::{self, Passphrase};
-use pqtadl_client::ledger::{
-    Archive, Attestation, Entry, Name, ProvenKey, SecretKey, get_account, list_accounts,
-    list_assets,
-};
+use pqtadl_client::ledger::{Archive, Attestation, Entry, Name, ProvenKey, SecretKey};
+use pqtadl_client::report::{self, FileLine, Landed, Proposal};
 use pqtadl_client::statement::Camt053;
-use pqtadl_client::{Client, Location, Payer, Status, journal_beside, schemes};
+use pqtadl_client::{Client, ErrorKind, Location, Payer, journal_beside, schemes};
 use pyo3::prelude::*;
-use serde_json::{Map, Value, from_str, json};
+use serde::Serialize;
 
-use crate::answers::{self, landed, texts};
-use crate::call::{Outcome, detached};
-use crate::options::{Making, Payment, Reading};
+use crate::call::{Outcome, bad_input, detached, failure, json};
+use crate::options::{Making, Payment, Reading, parse};
 
 /// Each call opens the ledger afresh, as a command does, so one of these can be shared by threads and
 /// survives a fork.
@@ -35,15 +32,20 @@ type WithFile = (String, Vec<u8>);
 type Batch = (PathBuf, String, String);
 
 impl Session {
+    fn key_and_journal(&self) -> Outcome<&(SecretKey, PathBuf)> {
+        self.key.as_ref().ok_or_else(|| failure(ErrorKind::WrongKey, "this needs a key"))
+    }
+
     fn key(&self) -> Outcome<&SecretKey> {
-        Ok(&self.key.as_ref().ok_or("this needs a key")?.0)
+        Ok(&self.key_and_journal()?.0)
     }
 
     fn journal(&self) -> Outcome<&Path> {
-        Ok(&self.key.as_ref().ok_or("this needs a key")?.1)
+        Ok(&self.key_and_journal()?.1)
     }
 
-    fn note(&self, notes: Vec<String>) {
+    fn note(&self, notes: impl IntoIterator<Item = impl ToString>) {
+        let notes = notes.into_iter().map(|note| note.to_string());
         self.notes.lock().unwrap_or_else(PoisonError::into_inner).extend(notes);
     }
 
@@ -58,24 +60,23 @@ impl Session {
         detached(py, || work(&Client::open(&self.location)?.with_lag_warning(note)))
     }
 
-    fn ask(
+    fn ask<T: Serialize>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(&Client) -> Outcome<Value> + Send,
+        work: impl FnOnce(&Client) -> Outcome<T> + Send,
     ) -> PyResult<String> {
-        self.run(py, |client| Ok(work(client)?.to_string()))
+        self.run(py, |client| work(client).map(json))
     }
 
     /// A payer. One that `submits` may need its journal where one that only drafts does not.
     fn payer<'a>(&'a self, client: &'a Client, making: &str, submits: bool) -> Outcome<Payer<'a>> {
         let open = if submits { Payer::open } else { Payer::for_drafts };
-        from_str::<Making>(making)?.instruct(client, open(client, self.key()?, self.journal()?)?)
+        parse::<Making>(making)?.instruct(client, open(client, self.key()?, self.journal()?)?)
     }
 }
 
-fn proposal(client: &Client, entry: &Entry, warnings: Vec<String>) -> Outcome<WithFile> {
-    let answer = json!({ "id": entry.id(), "waiting_for": client.waiting_for(entry)?, "warnings": warnings });
-    Ok((answer.to_string(), entry.as_bytes().into()))
+fn with_file(proposal: Proposal) -> WithFile {
+    (json(&proposal), proposal.entry.as_bytes().into())
 }
 
 fn name(text: Option<&str>) -> Outcome<Option<Name>> {
@@ -97,7 +98,9 @@ impl Session {
         journal: Option<PathBuf>,
     ) -> PyResult<Self> {
         let passphrase = passphrase.map(Passphrase::from);
-        let notes = Arc::new(Mutex::new(texts(key.as_deref().and_then(key_file::exposure))));
+        let notes = Arc::new(Mutex::new(Vec::from_iter(
+            key.as_deref().and_then(key_file::exposure).map(|it| it.to_string()),
+        )));
         let unlock = |path: PathBuf| -> Outcome<_> {
             let journal = std::path::absolute(journal.unwrap_or_else(|| journal_beside(&path)))?;
             Ok((key_file::read_secret(&path, || passphrase)?, journal))
@@ -121,10 +124,11 @@ impl Session {
 
     fn create(&self, py: Python<'_>, scheme: &str) -> PyResult<()> {
         detached(py, || {
-            let names = || texts(schemes::SCHEMES).join(", ");
+            let names = || Vec::from_iter(schemes::SCHEMES.iter().map(|it| it.name())).join(", ");
             let found = schemes::scheme_named(scheme);
-            let scheme = found
-                .ok_or_else(|| format!("there is no scheme {scheme:?}; use one of {}", names()))?;
+            let scheme = found.ok_or_else(|| {
+                bad_input(format!("there is no scheme {scheme:?}; use one of {}", names()))
+            })?;
             Ok(Client::create(&self.location, self.key()?, scheme).map(drop)?)
         })
     }
@@ -140,44 +144,27 @@ impl Session {
         self.ask(py, |client| {
             let mut file = Draft::new(&path, Existing::Keep)?;
             let head = client.export(&mut file)?;
-            Ok(file.finish().map(|()| answers::status(head))?)
+            Ok(file.finish().map(|()| report::Status::from(head))?)
         })
     }
 
     fn status(&self, py: Python<'_>, verify: bool) -> PyResult<String> {
         self.ask(py, |it| {
-            Ok(answers::status(if verify { it.verify()? } else { it.snapshot()?.head() }))
+            Ok(report::Status::from(if verify { it.verify()? } else { it.snapshot()?.head() }))
         })
     }
 
     fn accounts(&self, py: Python<'_>) -> PyResult<String> {
-        self.ask(py, |client| {
-            let accounts = list_accounts(&client.snapshot()?)?.into_iter();
-            Ok(accounts
-                .map(|it| json!({ "name": it.name, "key": it.owner, "auditors": it.auditors }))
-                .collect())
-        })
+        self.ask(py, |client| Ok(report::Account::list(client)?))
     }
 
     fn assets(&self, py: Python<'_>) -> PyResult<String> {
-        self.ask(py, |client| {
-            let now = client.snapshot()?;
-            let assets = list_assets(&now)?.into_iter().map(|it| {
-                let (issuer, supply) = (get_account(&now, it.issuer)?.name, it.supply.display(it.decimals));
-                Ok(json!({ "name": it.name, "decimals": it.decimals, "issuer": issuer, "supply": supply }))
-            });
-            assets.collect()
-        })
+        self.ask(py, |client| Ok(report::Asset::list(client)?))
     }
 
     fn log(&self, py: Python<'_>, since: u64) -> PyResult<String> {
         self.ask(py, |client| {
-            let now = client.snapshot()?;
-            let entries = now.log(since.max(1)).map(|summary| {
-                let it = summary?;
-                Ok(json!({ "height": it.height, "id": it.id, "kind": it.kind.to_string(), "size": it.bytes }))
-            });
-            entries.collect()
+            Ok(report::LogEntry::list(&client.snapshot()?, since).collect::<Result<Vec<_>, _>>()?)
         })
     }
 
@@ -190,11 +177,8 @@ impl Session {
     ) -> PyResult<String> {
         self.ask(py, |client| {
             let (owner, auditors) = (key_file::read_public(&owner)?, public_keys(&auditors)?);
-            Ok(landed(
-                client.add_account(self.key()?, &Name::new(name)?, &owner, &auditors)?,
-                false,
-                vec![],
-            ))
+            let name = Name::new(name)?;
+            Ok(Landed::account(client.add_account(self.key()?, &name, &owner, &auditors)?, name))
         })
     }
 
@@ -207,42 +191,43 @@ impl Session {
     ) -> PyResult<String> {
         self.ask(py, |client| {
             let (name, issuer) = (Name::new(name)?, client.account_named(issuer)?.id);
-            Ok(landed(
+            Ok(Landed::asset(
                 client.add_asset(self.key()?, &name, decimals.parse()?, issuer)?,
-                false,
-                vec![],
+                name,
             ))
         })
     }
 
     fn pay(&self, py: Python<'_>, payment: &str, making: &str) -> PyResult<String> {
         self.ask(py, |client| {
-            let (order, details) = from_str::<Payment>(payment)?.order(client, self.key()?)?;
-            let paid = self.payer(client, making, true)?.pay_with(&order, &details)?;
-            Ok(landed(paid.receipt, paid.already, texts(paid.warnings)))
+            let (order, details) = parse::<Payment>(payment)?.order(client, self.key()?)?;
+            Ok(Landed::from(self.payer(client, making, true)?.pay_with(&order, &details)?))
         })
     }
 
     fn draft(&self, py: Python<'_>, payment: &str, making: &str) -> PyResult<WithFile> {
         self.run(py, |client| {
-            let (order, details) = from_str::<Payment>(payment)?.order(client, self.key()?)?;
+            let (order, details) = parse::<Payment>(payment)?.order(client, self.key()?)?;
             let draft = self.payer(client, making, false)?.draft(&order, &details)?;
-            proposal(client, &draft.entry, texts(draft.warnings))
+            Ok(with_file(Proposal::drafted(client, draft, None)?))
         })
     }
 
+    /// Gives the batch's report, and the file's lines.
     fn pay_batch(
         &self,
         py: Python<'_>,
         file: Batch,
         making: &str,
         dry_run: bool,
-    ) -> PyResult<String> {
-        self.ask(py, |client| {
+    ) -> PyResult<(String, String)> {
+        self.run(py, |client| {
             let ((path, reading, batch_id), payer) = (file, self.payer(client, making, true)?);
-            let file = from_str::<Reading>(&reading)?.open(&path, client, &payer.account().name)?;
+            let file = parse::<Reading>(&reading)?.open(&path, client, &payer.account().name)?;
             let go = if dry_run { Payer::check_batch } else { Payer::pay_batch };
-            Ok(answers::batch(&file, &go(&payer, &file, &batch_id)?))
+            let run = go(&payer, &file, &batch_id)?;
+            let lines = FileLine::list(&file, &run.skipped_lines).map(FileLine::with_short_amount);
+            Ok((json(report::Batch::of(&file, &run)), json(Vec::from_iter(lines))))
         })
     }
 
@@ -255,26 +240,22 @@ impl Session {
     ) -> PyResult<WithFile> {
         self.run(py, |client| {
             let ((path, reading, batch_id), payer) = (file, self.payer(client, making, false)?);
-            let file = from_str::<Reading>(&reading)?.open(&path, client, &payer.account().name)?;
+            let file = parse::<Reading>(&reading)?.open(&path, client, &payer.account().name)?;
             let draft = payer.propose(&file, &batch_id, expires)?;
-            proposal(
-                client,
-                &draft.entry,
-                [answers::remarks(&file), texts(draft.warnings)].concat(),
-            )
+            Ok(with_file(Proposal::drafted(client, draft, Some(&file))?))
         })
     }
 
     fn approve(&self, py: Python<'_>, entry: Vec<u8>, making: &str) -> PyResult<WithFile> {
         self.run(py, |client| {
             let (entry, overrides) =
-                (Entry::from_bytes(entry)?, from_str::<Making>(making)?.overrides());
+                (Entry::from_bytes(entry)?, parse::<Making>(making)?.overrides());
             let approval = client.approval(self.key()?, self.journal()?, &entry, overrides)?;
-            proposal(client, &approval.entry, texts(approval.warnings))
+            Ok(with_file(Proposal::approved(client, approval)?))
         })
     }
 
-    /// Of the file `entry`, or else of the ledger's entry that `id` names.
+    /// Shows the file `entry`, or else the ledger's entry that `id` names.
     fn show(
         &self,
         py: Python<'_>,
@@ -285,47 +266,26 @@ impl Session {
         self.ask(py, |client| {
             let entry = match entry {
                 Some(bytes) => Entry::from_bytes(bytes)?,
-                None => client.find(id).and_then(|it| Ok(client.snapshot()?.entry_at(it.height)?))?,
+                None => {
+                    client.find(id).and_then(|it| Ok(client.snapshot()?.entry_at(it.height)?))?
+                }
             };
             let account = name(account)?;
-            let seen = client.inspect(&entry, self.key.as_ref().map(|(key, _)| (key, account.as_ref())))?;
-            let (status, height) = match seen.status {
-                Status::Accepted(height) => ("accepted", Some(height)),
-                Status::Ready => ("ready", None),
-                Status::Waiting => ("waiting", None),
-                _ => ("stale", None),
-            };
-            let now = client.snapshot()?;
-            let accounts = seen.outline.accounts.iter().map(|id| Ok(json!(get_account(&now, *id)?.name)));
-            let mut answer = answers::reading(&now, seen.reading.as_ref())?;
-            let public = json!({
-                "id": entry.id(), "kind": entry.content().kind(), "status": status, "height": height,
-                "accounts": accounts.collect::<Outcome<Value>>()?, "expiry": seen.outline.expiry,
-                "new_key": seen.outline.owner, "new_auditors": seen.outline.auditors,
-                "waiting_for": client.waiting_for(&entry)?,
-            });
-            public.as_object().into_iter().flatten().for_each(|(key, it)| answer[key] = it.clone());
-            Ok(answer)
+            let reader = self.key.as_ref().map(|(key, _)| (key, account.as_ref()));
+            Ok(report::Shown::of(client, &entry, reader)?)
         })
     }
 
     fn submit(&self, py: Python<'_>, entry: Vec<u8>) -> PyResult<String> {
-        self.ask(py, |client| {
-            let before = client.snapshot()?.head().height;
-            let receipt = client.submit(&Entry::from_bytes(entry)?)?;
-            Ok(landed(receipt, receipt.height <= before, vec![]))
-        })
+        self.ask(py, |client| Ok(Landed::submit(client, &Entry::from_bytes(entry)?)?))
     }
 
     fn balance(&self, py: Python<'_>, account: Option<&str>) -> PyResult<String> {
         self.ask(py, |client| {
-            let holdings = client.holdings(self.key()?, name(account)?.as_ref())?;
-            self.note(texts(holdings.warnings));
-            let amounts = holdings.amounts.into_iter();
-            Ok(Map::from_iter(
-                amounts.map(|(it, held)| (it.name.to_string(), held.display(it.decimals).into())),
-            )
-            .into())
+            let balance =
+                report::Balance::from(client.holdings(self.key()?, name(account)?.as_ref())?);
+            self.note(balance.warnings);
+            Ok(balance.balances)
         })
     }
 
@@ -333,11 +293,11 @@ impl Session {
         self.ask(py, |client| {
             let (key, mut lines) = (self.key()?, Vec::new());
             let account = client.account_for(key, name(account)?.as_ref())?.id;
-            self.note(texts(client.statement(key, account, |line| -> Outcome<()> {
-                lines.push(answers::line(&line));
+            self.note(client.statement(key, account, |line| -> Outcome<()> {
+                lines.push(report::Line::from(line));
                 Ok(())
-            })?));
-            Ok(lines.into())
+            })?);
+            Ok(lines)
         })
     }
 
@@ -345,7 +305,7 @@ impl Session {
         self.run(py, |client| {
             let account = client.account_for(self.key()?, name(account)?.as_ref())?.id;
             let message = Camt053::read(client, self.key()?, account, since)?;
-            self.note(message.notes().into());
+            self.note(message.notes());
             Ok(message.to_string())
         })
     }
@@ -353,16 +313,14 @@ impl Session {
     fn receipt(&self, py: Python<'_>, id: &str) -> PyResult<Vec<u8>> {
         self.run(py, |client| {
             let receipt = client.make_receipt(self.key()?, client.find(id)?.id)?;
-            self.note(texts(receipt.shows.warnings));
+            self.note(receipt.shows.warnings);
             Ok(receipt.bytes)
         })
     }
 
     fn check_receipt(&self, py: Python<'_>, receipt: &[u8]) -> PyResult<String> {
         self.ask(py, |client| {
-            let shown = client.check_receipt(receipt)?;
-            let (entry, legs) = (shown.entry, answers::legs(&client.snapshot()?, &shown.transfers)?);
-            Ok(json!({ "id": entry.id, "height": entry.height, "legs": legs, "warnings": texts(shown.warnings) }))
+            Ok(report::Receipt::checked(client, &client.check_receipt(receipt)?)?)
         })
     }
 
@@ -389,24 +347,18 @@ impl Session {
             let (proof, nonce, since) = answer;
             let found = client.check_claim(&Attestation::from_bytes(proof)?, &nonce, since)?;
             client.expect_finding(&found, name(account)?.as_ref(), claim)?;
-            let (account, claim) = (&found.account.name, found.claim.text());
-            Ok(json!({ "account": account, "claim": claim, "height": found.height, "height_now": found.current_height }))
+            Ok(report::Finding::from(found))
         })
     }
 
     fn checkpoint(&self, py: Python<'_>) -> PyResult<String> {
-        self.ask(py, |it| {
-            Ok(it
-                .checkpoint(self.key()?)?
-                .into_iter()
-                .map(|it| landed(it, false, vec![]))
-                .collect())
-        })
+        self.ask(py, |client| Ok(Landed::checkpoint(client, self.key()?)?.parts))
     }
 
     fn change_auditors(&self, py: Python<'_>, auditors: Vec<PathBuf>) -> PyResult<WithFile> {
-        self.run(py, |it| {
-            proposal(it, &it.draft_checkpoint(self.key()?, Some(&public_keys(&auditors)?))?, vec![])
+        self.run(py, |client| {
+            let entry = client.draft_checkpoint(self.key()?, Some(&public_keys(&auditors)?))?;
+            Ok(with_file(Proposal::of(client, entry)?))
         })
     }
 
@@ -419,10 +371,8 @@ impl Session {
         let passphrase = passphrase.map(Passphrase::from);
         self.run(py, |client| {
             let rotation = client.rotate_key(self.key()?, &stem, passphrase.as_ref())?;
-            Ok((
-                answers::key_pair(&rotation.files).to_string(),
-                proposal(client, &rotation.entry, vec![])?,
-            ))
+            let report::Rotation { proposal, files, .. } = report::Rotation::of(client, rotation)?;
+            Ok((json(files), with_file(proposal)))
         })
     }
 }

@@ -75,7 +75,8 @@ pub(crate) struct Rotate {
 
 #[derive(Args)]
 pub(crate) struct Init {
-    /// How payments are proved. Those of `row` are the smallest, and do not wait for each other
+    /// How payments are proved. The choice is for good: a ledger never changes its scheme. `row` has
+    /// the smallest payments, which do not wait for each other, but it has no security proof
     #[arg(long, default_value = "compact")]
     pub(crate) scheme: Scheme,
 }

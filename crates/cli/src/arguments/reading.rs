@@ -92,7 +92,7 @@ impl Reading {
             .with_date_order(self.date_order);
         for (place, (field, heading)) in self.columns.iter().enumerate() {
             if self.columns[..place].iter().any(|(other, it)| other == field && it != heading) {
-                return Err(Failure::Usage(format!(
+                return Err(Failure::usage(format!(
                     "--column names two columns for `{field}`; keep one"
                 )));
             }

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use pqtadl_client::report::{ClaimProof, Finding};
 use pqtadl_ledger::Attestation;
 use pqtadl_ledger::limits::MAX_ATTESTATION_BYTES;
-use serde_json::json;
 
 use crate::arguments::{Check, Prove};
 use crate::failure::Result;
-use crate::output::text;
+use crate::output::{self, text};
 use crate::session::{self, Session};
 
 fn attestation(path: &Path) -> Result<Attestation> {
@@ -18,14 +18,12 @@ fn attestation(path: &Path) -> Result<Attestation> {
 pub(super) fn prove(session: &Session, Prove { claim, nonce, out, height }: &Prove) -> Result {
     let (client, key) = session.client_and_key()?;
     let file = session::destination(out, || attestation(out).is_ok())?;
-    let (claim, height) = (claim.trim(), height.unwrap_or(client.snapshot()?.head().height));
-    let proof = client.prove_claim(&key, claim, nonce, Some(height))?;
-    file.finish_with(proof.as_bytes())?;
+    let report = ClaimProof::make(&client, &key, claim, nonce, *height)?;
+    file.finish_with(report.proof.as_bytes())?;
 
-    let bytes = proof.as_bytes().len() as u64;
-    let size = text::size(bytes);
+    let (ClaimProof { claim, height, .. }, size) = (&report, text::size(report.bytes));
     session.output.result(
-        json!({ "claim": claim, "height": height, "file": out.to_string_lossy(), "bytes": bytes }),
+        output::with(&report, "file", out.to_string_lossy()),
         [format!("Wrote {} ({size}), which proves {claim} at height {height}.", out.display())],
     )
 }
@@ -36,10 +34,10 @@ pub(super) fn check(session: &Session, arguments: &Check) -> Result {
     let finding = client.check_claim(&attestation(file)?, nonce, since.unwrap_or(0))?;
     client.expect_finding(&finding, account.as_ref(), claim.as_deref())?;
 
-    let (account, claim) = (&finding.account.name, finding.claim.text());
-    let (height, now) = (finding.height, finding.current_height);
+    let report = Finding::from(finding);
+    let Finding { account, claim, height, height_now: now, .. } = &report;
     session.output.result(
-        json!({ "account": account, "claim": claim, "height": height, "height_now": now }),
+        &report,
         [
             "The proof is valid.".into(),
             format!("account  {account}"),

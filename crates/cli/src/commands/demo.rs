@@ -1,17 +1,19 @@
 //! `demo`: a day on a trial ledger, and who sees what of it.
 
+use pqtadl_client::ErrorKind;
 use pqtadl_client::payment_file::{Options, PaymentFile, Row};
+use pqtadl_client::report::{Amounts, LeftOut, Status};
 use pqtadl_client::store::Snapshot;
 use pqtadl_client::trial::{Group, Outcome, Overdraft, Trial};
-use pqtadl_ledger::{Receipt, find_account, find_asset, get_account, get_asset, outline};
+use pqtadl_ledger::{Change, Receipt, find_account, find_asset, get_account, get_asset, outline};
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::{joined, record};
 use crate::arguments::Demo;
 use crate::failure::{Failure, Result};
 use crate::output::Align::{Left, Right};
 use crate::output::{self, Output, Table, progress, text};
-use crate::views::{self, Amounts, public};
+use crate::views::{self, amounts, public};
 
 /// Four banks, two payments and a swap.
 const BUILT_IN_DAY: &[u8] = include_bytes!("day.csv");
@@ -35,7 +37,10 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
         None => {
             scratch =
                 tempfile::Builder::new().prefix("pqtadl-demo-").tempdir().map_err(|cause| {
-                    Failure::Refused(format!("cannot make a folder ({cause}); name one with --dir"))
+                    Failure::new(
+                        ErrorKind::Storage,
+                        format!("cannot make a folder ({cause}); name one with --dir"),
+                    )
                 })?;
             scratch.path()
         }
@@ -59,17 +64,20 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
     let (balances, balances_json) = day.balances()?;
     let (overdraft, overdraft_json) = day.overdraft()?.unzip();
     // What matters most comes last, where a short terminal still shows it.
-    let (left_out_json, left_out) = views::file::left_out(&file);
-    let mut sections = vec![vec![title], [day.outcomes()?, left_out].concat(), balances];
+    let left_out = LeftOut::list(&file);
+    let mut sections =
+        vec![vec![title], [day.outcomes()?, views::file::left_out(&left_out)].concat(), balances];
     sections.extend([day.views(false)?, day.views(true)?, overdraft].into_iter().flatten());
 
     let entries = text::count(head.height, "entry");
     let mut closing = vec![format!("Verified {entries} from genesis, with every proof.")];
     let refused = day.refused();
-    let json =
-        json!({ "balances": balances_json, "refused": refused, "overdraft": overdraft_json });
-    let mut json = joined(json, record::head_json(&head));
-    json["left_out"] = left_out_json;
+    let mut json = output::with(Status::from(head), "balances", balances_json);
+    (json["refused"], json["overdraft"]) = (json!(refused), json!(overdraft_json));
+    json["left_out"] = json!(left_out);
+    if let Some(first) = refused.first() {
+        json["code"] = json!(first.code);
+    }
     if arguments.dir.is_some() {
         let path = |member: &pqtadl_client::trial::Member| json!(member.key_file.to_string_lossy());
         let keys = trial.members.iter().map(|member| (member.name.to_string(), path(member)));
@@ -81,13 +89,19 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
     sections.push(closing);
     output.result(json, sections.join(&String::new()))?;
 
-    if refused.is_empty() {
-        return Ok(());
-    }
-    let (rows, line) = (text::count(refused.len(), "row"), &refused[0]["line"]);
+    let Some(Refused { line, .. }) = refused.first() else { return Ok(()) };
+    let rows = text::count(refused.len(), "row");
     Err(Failure::Reported(format!(
         "{rows} could not be paid, the first on line {line}; the result gives the reasons"
     )))
+}
+
+/// A line that could not be paid.
+#[derive(Serialize)]
+struct Refused {
+    line: u64,
+    reason: String,
+    code: ErrorKind,
 }
 
 /// A trial that has been run, and its ledger at the end.
@@ -139,15 +153,19 @@ impl Day<'_> {
         })
     }
 
-    fn refused(&self) -> Vec<Value> {
+    fn refused(&self) -> Vec<Refused> {
         let mut refused = Vec::new();
         for Group { rows, outcome, .. } in &self.trial.groups {
             if let Outcome::Refused(reason) = outcome {
-                refused.extend(rows.iter().map(|row| (row.line, reason.to_string())));
+                refused.extend(rows.iter().map(|row| Refused {
+                    line: row.line,
+                    reason: reason.to_string(),
+                    code: ErrorKind::of(reason),
+                }));
             }
         }
-        refused.sort();
-        refused.iter().map(|(line, reason)| json!({ "line": line, "reason": reason })).collect()
+        refused.sort_by_key(|it| it.line);
+        refused
     }
 
     /// The first settled payment of one row, or of `several`, as the public and each owner see it.
@@ -174,7 +192,7 @@ impl Day<'_> {
                 0 => cells.map(|(_, cell)| public::glimpse(cell)).collect::<Vec<_>>().join(" "),
                 rows => format!("listed in {}", text::count(rows, "row")),
             };
-            let own = Amounts::changes(&self.now, changes)?.exchange();
+            let own = amounts::exchange(&Amounts::of(&self.now, changes)?);
             table.push([member.name.to_string(), seen, own]);
         }
         let (line, size) = (rows[0].line, text::size(entry.as_bytes().len() as u64));
@@ -210,26 +228,26 @@ impl Day<'_> {
         let mut held = Vec::new();
         for member in &self.trial.members {
             let balances = self.trial.client.balances(&member.key, member.account)?;
-            held.push((member.name.to_string(), Amounts::balances(&self.now, &balances)?));
+            let balances = balances.into_iter().map(|(asset, held)| (asset, Change(held.0.into())));
+            held.push((member.name.to_string(), Amounts::of(&self.now, balances)?));
         }
-        let json = held.iter().map(|(name, amounts)| (name.clone(), amounts.json()));
+        let json = held.iter().map(|(name, amounts)| (name.clone(), output::json(amounts)));
         let json = json.collect::<Map<_, _>>().into();
 
-        let assets = held[0].1.0.iter().map(|(asset, _)| (asset.as_str(), Right));
+        let assets = held[0].1.iter().map(|(asset, _)| (asset.as_str(), Right));
         let in_columns = assets.len() <= ASSET_COLUMNS;
         let mut table = match in_columns {
             true => Table::new([("account", Left)].into_iter().chain(assets)),
             false => Table::new([("account", Left), ("asset", Left), ("balance", Right)]),
         };
-        for (name, Amounts(amounts)) in held {
+        for (name, amounts) in &held {
             if in_columns {
-                let amounts = amounts.into_iter().map(|(_, amount)| amount);
-                table.push([name].into_iter().chain(amounts).collect::<Vec<_>>());
+                let amounts = amounts.iter().map(|(_, amount)| amount.to_string());
+                table.push([name.clone()].into_iter().chain(amounts).collect::<Vec<_>>());
                 continue;
             }
-            let is_held = |amount: &str| !amount.trim_matches(['0', '.']).is_empty();
-            for (asset, amount) in amounts.into_iter().filter(|(_, amount)| is_held(amount)) {
-                table.push([name.clone(), asset.to_string(), amount]);
+            for (asset, amount) in amounts.iter().filter(|(_, amount)| amount.units != 0) {
+                table.push([name.clone(), asset.to_string(), amount.to_string()]);
             }
         }
         let title = "Closing balances, each decrypted with its owner's key:".to_string();

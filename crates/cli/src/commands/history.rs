@@ -1,9 +1,10 @@
 //! `history`: an account's statement.
 
 use pqtadl_client::Client;
-use pqtadl_client::statement::{Camt053, Line};
-use pqtadl_ledger::{Account, Feature, SecretKey, StatementLine, Warning};
-use serde_json::{Value, json};
+use pqtadl_client::report::Line;
+use pqtadl_client::statement::Camt053;
+use pqtadl_ledger::{Account, Feature, SecretKey, Warning};
+use serde_json::json;
 
 use crate::arguments::History;
 use crate::failure::Result;
@@ -49,38 +50,26 @@ fn list(
     Listing::print(output, head, Table::new(headings.into_iter().take(shown)), |listing| {
         warnings = client.statement(key, account.id, |line| match line.booking.height < since {
             true => Ok(()),
-            false => listing.push(line_json(&line), &cells(&line)[..shown]),
+            false => {
+                let line = Line::from(line);
+                listing.push(&line, &cells(&line)[..shown])
+            }
         })?;
         Ok(())
     })?;
     Ok(warnings)
 }
 
-fn line_json(line: &Line) -> Value {
-    json!({
-        "height": line.booking.height,
-        "id": line.booking.id,
-        "asset": line.asset.name,
-        "change": line.change(),
-        "balance": line.balance(),
-        "brought_forward": line.booking.brought_forward,
-        "counterparty": line.counterparty,
-        "reference": line.reference,
-        "date": line.date.map(|date| date.to_string()),
-    })
-}
-
 fn cells(line: &Line) -> [String; 8] {
     fn or_empty(cell: Option<impl ToString>) -> String {
         cell.map(|it| it.to_string()).unwrap_or_default()
     }
-    let StatementLine { height, id, brought_forward, .. } = line.booking;
     [
-        height.to_string(),
-        text::short(id),
-        line.asset.name.to_string(),
-        if brought_forward { "brought forward".into() } else { line.change() },
-        line.balance(),
+        line.height.to_string(),
+        text::short(line.id),
+        line.asset.to_string(),
+        if line.brought_forward { "brought forward".into() } else { line.change.to_string() },
+        line.balance.to_string(),
         or_empty(line.date),
         or_empty(line.counterparty.as_ref()),
         or_empty(line.reference.as_ref()),

@@ -1,12 +1,13 @@
 //! `keygen`, `init`, `account` and `asset`.
 
-use pqtadl_client::Client;
 use pqtadl_client::key_file::{self, Passphrase};
-use pqtadl_ledger::{Scheme, get_account, list_accounts, list_assets};
+use pqtadl_client::report::{Account, Asset, KeyFiles, Landed, Status};
+use pqtadl_client::{Client, ErrorKind};
+use pqtadl_ledger::Scheme;
 use serde_json::json;
 use zeroize::Zeroizing;
 
-use super::{joined, landed, record};
+use super::landed;
 use crate::arguments::{Init, Keygen, NewAccount, NewAsset};
 use crate::failure::{Failure, Result};
 use crate::output::Align::{Left, Right};
@@ -18,9 +19,10 @@ use crate::views::public;
 pub(super) fn prepare_key(arguments: &Keygen) -> Result<Option<Passphrase>> {
     let typed = arguments.path.to_string_lossy();
     if arguments.path.file_name().is_none() || typed.ends_with(std::path::is_separator) {
-        return Err(Failure::Refused(format!(
-            "{typed} is a folder; add a name for the key, as in keys/alder"
-        )));
+        return Err(Failure::new(
+            ErrorKind::BadInput,
+            format!("{typed} is a folder; add a name for the key, as in keys/alder"),
+        ));
     }
     arguments.passphrase.then(new_passphrase).transpose()
 }
@@ -31,12 +33,13 @@ pub(super) fn keygen(output: Output, arguments: &Keygen) -> Result {
     if passphrase.is_none() && session::variable("PQTADL_PASSPHRASE").is_some() {
         output::warn("the key is not encrypted; PQTADL_PASSPHRASE counts only with --passphrase");
     }
-    let (secret, public) = (pair.secret_path.to_string_lossy(), pair.public_path.to_string_lossy());
+    let report = KeyFiles::from(&pair);
+    let KeyFiles { secret, public, fingerprint, .. } = &report;
     output.result(
-        json!({ "key": secret, "pub": public, "fingerprint": pair.fingerprint }),
+        &report,
         [
             "Made a key with this fingerprint:".into(),
-            format!("  {}", pair.fingerprint),
+            format!("  {fingerprint}"),
             format!("Keep {secret} secret and backed up; {public} is for the operator."),
         ],
     )
@@ -48,11 +51,13 @@ fn new_passphrase() -> Result<Passphrase> {
     }
     let ask = |prompt| {
         let unattended = "no passphrase was given; type it at a terminal or set PQTADL_PASSPHRASE";
-        output::ask_secret(prompt).map(Zeroizing::new).ok_or(Failure::Refused(unattended.into()))
+        output::ask_secret(prompt)
+            .map(Zeroizing::new)
+            .ok_or(Failure::new(ErrorKind::BadInput, unattended))
     };
     let mut typed = ask("New passphrase: ")?;
     if typed != ask("The same again: ")? {
-        return Err(Failure::Refused("the two passphrases differ; try again".into()));
+        return Err(Failure::new(ErrorKind::BadInput, "the two passphrases differ; try again"));
     }
     Ok(std::mem::take(&mut *typed).into())
 }
@@ -62,7 +67,7 @@ pub(super) fn init(session: &Session, arguments: &Init) -> Result {
     let client = Client::create(&session.location(), &session.key()?, scheme)?;
     let line = format!("Made a ledger in {}, with the {scheme} scheme.", session.ledger.display());
     let head = client.snapshot()?.head();
-    session.output.result(joined(record::head_json(&head), json!({ "id": head.ledger })), [line])
+    session.output.result(output::with(Status::from(head), "id", head.ledger), [line])
 }
 
 pub(super) fn add_account(session: &Session, arguments: &NewAccount) -> Result {
@@ -73,8 +78,8 @@ pub(super) fn add_account(session: &Session, arguments: &NewAccount) -> Result {
     let receipt = client.add_account(&operator, &name, &owner, &auditors)?;
 
     let auditors: Vec<_> = auditors.iter().map(|key| key.fingerprint()).collect();
-    let deed = format!("Added the account {name}, with {}", public::auditors(&auditors));
-    landed(session.output, receipt, &deed, json!({ "account": name }))
+    let done = format!("Added the account {name}, with {}", public::auditors(&auditors));
+    landed(session.output, &Landed::account(receipt, name), &done)
 }
 
 pub(super) fn add_asset(session: &Session, arguments: &NewAsset) -> Result {
@@ -84,36 +89,32 @@ pub(super) fn add_asset(session: &Session, arguments: &NewAsset) -> Result {
         arguments.decimals.parse().map_err(session::unusable("--decimals", &arguments.decimals))?;
     let issuer = client.account_named(&arguments.issuer)?;
     let receipt = client.add_asset(&operator, &name, decimals, issuer.id)?;
-    let deed = format!("Added the asset {name}, issued by {}", issuer.name);
-    landed(session.output, receipt, &deed, json!({ "asset": name }))
+    let done = format!("Added the asset {name}, issued by {}", issuer.name);
+    landed(session.output, &Landed::asset(receipt, name), &done)
 }
 
 pub(super) fn accounts(session: &Session) -> Result {
-    let accounts = list_accounts(&session.client()?.snapshot()?)?;
+    let accounts = Account::list(&session.client()?)?;
     let table = Table::new([("account", Left), ("key", Left), ("auditors", Left)]);
     Listing::print(session.output, json!({ "accounts": [] }), table, |listing| {
         accounts.iter().try_for_each(|it| {
             let auditors: Vec<_> = it.auditors.iter().map(text::short).collect();
             let auditors = if auditors.is_empty() { "none".into() } else { auditors.join(" ") };
-            listing.push(
-                json!({ "name": it.name, "key": it.owner, "auditors": it.auditors }),
-                [it.name.to_string(), text::short(it.owner), auditors],
-            )
+            listing.push(it, [it.name.to_string(), text::short(it.key), auditors])
         })
     })
 }
 
 pub(super) fn assets(session: &Session) -> Result {
-    let client = session.client()?;
-    let now = client.snapshot()?;
+    let assets = Asset::list(&session.client()?)?;
     let table =
         Table::new([("asset", Left), ("decimals", Right), ("issuer", Left), ("supply", Right)]);
     Listing::print(session.output, json!({ "assets": [] }), table, |listing| {
-        list_assets(&now)?.iter().try_for_each(|it| {
-            let (issuer, supply) = (get_account(&now, it.issuer)?.name, it.supply.display(it.decimals));
+        assets.iter().try_for_each(|it| {
+            let Asset { name, decimals, issuer, supply, .. } = it;
             listing.push(
-                json!({ "name": it.name, "decimals": it.decimals, "issuer": issuer, "supply": supply }),
-                [it.name.to_string(), it.decimals.to_string(), issuer.to_string(), supply],
+                it,
+                [name.to_string(), decimals.to_string(), issuer.to_string(), supply.to_string()],
             )
         })
     })

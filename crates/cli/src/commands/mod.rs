@@ -15,8 +15,8 @@ mod show;
 mod terms;
 
 use clap::CommandFactory;
-use pqtadl_ledger::Receipt;
-use serde_json::{Value, json};
+use pqtadl_client::report::{Landed, Place};
+use serde_json::json;
 
 use crate::arguments::{self, Account, Arguments, Asset, Audit, Command, Completions, Key};
 use crate::failure::Result;
@@ -69,18 +69,11 @@ fn completions(output: Output, Completions { shell }: &Completions) -> Result {
     }
 }
 
-/// Prints that a `deed` is in the ledger. `details` is an object of further keys for scripts.
-fn landed(output: Output, Receipt { id, height }: Receipt, deed: &str, details: Value) -> Result {
+/// Prints that an entry is in the ledger. `done` says what the entry did.
+fn landed(output: Output, report: &Landed, done: &str) -> Result {
     // The verdict is final, however far behind the node was.
     output::lag::forget();
-    let line = format!("{deed} (entry {}, height {height}).", text::short(id));
-    output.result(joined(json!({ "id": id, "height": height }), details), [line])
-}
-
-/// The keys of two JSON objects.
-fn joined(mut first: Value, second: Value) -> Value {
-    if let (Value::Object(first), Value::Object(second)) = (&mut first, second) {
-        first.extend(second);
-    }
-    first
+    report.warnings.iter().for_each(output::warn);
+    let Place { id, height, .. } = report.place;
+    output.result(report, [format!("{done} (entry {}, height {height}).", text::short(id))])
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use pqtadl_client::{BatchReport, Client, Details, Money, Order, Payer};
+use pqtadl_client::report::{Batch, Landed};
+use pqtadl_client::{Client, Details, ErrorKind, Money, Order, Payer};
 use pqtadl_ledger::SecretKey;
-use serde_json::json;
 
 use super::{landed, proposals};
 use crate::arguments::{Issue, Labels, Making, Pay, Redeem};
@@ -17,8 +17,8 @@ pub(super) fn issue(session: &Session, arguments: &Issue) -> Result {
     let Issue { money: typed, to, labels, making } = arguments;
     let (client, key) = session.client_and_key()?;
     let (money, to) = (money(&client, &typed.amount, &typed.asset)?, client.account_named(to)?);
-    let deed = format!("Issued {money} to {}", to.name);
-    carry_out(session, (&client, &key), &money.issue_to(&to), (labels, making), &deed)
+    let done = format!("Issued {money} to {}", to.name);
+    carry_out(session, (&client, &key), &money.issue_to(&to), (labels, making), &done)
 }
 
 pub(super) fn redeem(
@@ -27,8 +27,8 @@ pub(super) fn redeem(
 ) -> Result {
     let (client, key) = session.client_and_key()?;
     let money = money(&client, &typed.amount, &typed.asset)?;
-    let deed = format!("Redeemed {money}");
-    carry_out(session, (&client, &key), &money.redeem(), (labels, making), &deed)
+    let done = format!("Redeemed {money}");
+    carry_out(session, (&client, &key), &money.redeem(), (labels, making), &done)
 }
 
 pub(super) fn pay(session: &Session, arguments: &Pay) -> Result {
@@ -43,10 +43,10 @@ pub(super) fn pay(session: &Session, arguments: &Pay) -> Result {
     if let Some(out) = out {
         let details = details(labels)?;
         let make = |payer: &Payer<'_>| payer.draft(&order, &details);
-        return proposals::draft(session, (&client, &key), making, out, make, json!({}));
+        return proposals::draft(session, (&client, &key), making, out, make, None);
     }
-    let deed = format!("Paid {money} to {}", to.name);
-    carry_out(session, (&client, &key), &order, (labels, making), &deed)
+    let done = format!("Paid {money} to {}", to.name);
+    carry_out(session, (&client, &key), &order, (labels, making), &done)
 }
 
 /// The money that was typed. Where that may mean two sums, whoever is there is asked.
@@ -61,7 +61,7 @@ fn money(client: &Client, amount: &str, asset: &str) -> Result<Money> {
         if output::is_attended() && output::confirm(&format!("Go on with {money}?")) != Some(true) {
             let advice =
                 format!("nothing was done; if you mean {thousands}, type it with no point");
-            return Err(Failure::Refused(advice));
+            return Err(Failure::new(ErrorKind::Declined, advice));
         }
     }
     Ok(money)
@@ -84,14 +84,12 @@ fn carry_out(
     owner: (&Client, &SecretKey),
     order: &Order,
     (labels, making): (&Labels, &Making),
-    deed: &str,
+    done: &str,
 ) -> Result {
     let paid = payer(session, owner, making)?.pay_with(order, &details(labels)?)?;
-    paid.warnings.iter().for_each(output::warn);
-    let deed =
-        if paid.already { format!("{deed} already, and nothing more now") } else { deed.into() };
-    let details = json!({ "bytes": paid.bytes, "already": paid.already });
-    landed(session.output, paid.receipt, &deed, details)
+    let done =
+        if paid.already { format!("{done} already, and nothing more now") } else { done.into() };
+    landed(session.output, &Landed::from(paid), &done)
 }
 
 fn pay_batch(session: &Session, path: &Path, arguments: &Pay) -> Result {
@@ -101,12 +99,14 @@ fn pay_batch(session: &Session, path: &Path, arguments: &Pay) -> Result {
     let payer = payer(session, (&client, &key), &arguments.making)?;
     let batch_id = arguments.batch_id.as_deref().unwrap_or_default();
 
-    let BatchReport { paid, skipped, skipped_lines, left, receipts, warnings, .. } =
-        match arguments.dry_run {
-            true => payer.check_batch(&file, batch_id)?,
-            false => payer.pay_batch(&file, batch_id)?,
-        };
-    warnings.iter().for_each(output::warn);
+    let run = match arguments.dry_run {
+        true => payer.check_batch(&file, batch_id)?,
+        false => payer.pay_batch(&file, batch_id)?,
+    };
+    // The file's own warnings were printed before anything was paid.
+    run.warnings.iter().for_each(output::warn);
+    let report = Batch::of(&file, &run);
+    let Batch { paid, skipped, left, .. } = report;
     let first = match arguments.dry_run {
         true => format!("The file is good, with {} to pay", text::count(left, "row")),
         false => format!("Paid {}", text::count(paid, "row")),
@@ -115,25 +115,12 @@ fn pay_batch(session: &Session, path: &Path, arguments: &Pay) -> Result {
         0 => format!("{first}."),
         _ => format!("{first}; skipped {skipped} that had been paid before."),
     }];
-    if file.rows().iter().any(|row| row.id.is_none() && skipped_lines.contains(&row.line)) {
+    if file.rows().iter().any(|row| row.id.is_none() && run.skipped_lines.contains(&row.line)) {
         lines.push("To pay the same rows again on purpose, give a new --batch-id.".into());
     }
-    let receipts = receipts
-        .iter()
-        .map(|(line, receipt)| json!({ "line": line, "id": receipt.id, "height": receipt.height }));
-    let mut json = json!({
-        "paid": paid,
-        "skipped": skipped,
-        "left": left,
-        "transactions": receipts.collect::<Vec<_>>(),
-        "warnings": warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
-    });
     if arguments.dry_run {
-        let is_paid = |line| skipped_lines.contains(&line);
-        return views::file::dry_run(session.output, &file, json, &is_paid, lines);
+        return views::file::dry_run(session.output, &file, &report, &run.skipped_lines, lines);
     }
     output::lag::forget();
-    let left_out;
-    (json["left_out"], left_out) = views::file::left_out(&file);
-    session.output.result(json, left_out.into_iter().chain(lines))
+    session.output.result(&report, [views::file::left_out(&report.file.left_out), lines].concat())
 }

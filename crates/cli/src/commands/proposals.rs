@@ -3,16 +3,18 @@
 use std::path::Path;
 
 use pqtadl_client::files::{self, Existing};
-use pqtadl_client::{Approval, Client, Error, Payer};
+use pqtadl_client::payment_file::PaymentFile;
+use pqtadl_client::report::{Amounts, Facts, Landed, LeftOut, Proposal};
+use pqtadl_client::{Client, Error, ErrorKind, Payer};
 use pqtadl_ledger::{Entry, Outline, SecretKey, outline};
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::{joined, landed};
+use super::landed;
 use crate::arguments::{Approve, Making, Propose, Submit};
 use crate::failure::{Failure, Result};
 use crate::output::{self, progress, text};
 use crate::session::{self, Session};
-use crate::views::{self, Amounts, legs, public};
+use crate::views::{self, amounts, legs, public};
 
 /// A payer with the flags that were given.
 pub(super) fn instructed<'a>(
@@ -29,21 +31,21 @@ pub(super) fn propose(session: &Session, arguments: &Propose) -> Result {
     let (client, key) = session.client_and_key()?;
     let own = client.account_for(&key, None)?.name;
     let file = reading.open_on(legs, &client.snapshot()?, Some(&own))?;
-    let (left_out, notes) = views::file::left_out(&file);
-    notes.iter().for_each(output::note);
+    views::file::left_out(&LeftOut::list(&file)).iter().for_each(output::note);
     let (batch_id, expires) = (batch_id.as_deref().unwrap_or_default(), expires.map(u64::from));
     let make = |payer: &Payer<'_>| payer.propose(&file, batch_id, expires);
-    draft(session, (&client, &key), making, out, make, json!({ "left_out": left_out }))
+    draft(session, (&client, &key), making, out, make, Some(&file))
 }
 
-/// Writes a transaction to a file, and says what it means for its maker.
+/// Writes a transaction to a file, and says what it means for its maker. `source` is the payment file
+/// that it is made from.
 pub(super) fn draft(
     session: &Session,
     (client, key): (&Client, &SecretKey),
     making: &Making,
     out: &Path,
     make: impl FnOnce(&Payer<'_>) -> std::result::Result<pqtadl_ledger::Draft, Error>,
-    details: Value,
+    source: Option<&PaymentFile>,
 ) -> Result {
     let file = session::entry_destination(out)?;
     let payer = instructed(Payer::for_drafts(client, key, &session.journal()?)?, client, making)?;
@@ -53,34 +55,26 @@ pub(super) fn draft(
     if !draft.entry.is_complete() {
         let (own, changes) =
             (payer.account(), client.changes(key, payer.account().id, &draft.entry)?);
-        let changes = Amounts::changes(&client.snapshot()?, changes)?.exchange();
+        let changes = amounts::exchange(&Amounts::of(&client.snapshot()?, changes)?);
         output::note(format_args!("{} {changes}; making the file approves that.", own.name));
         output::note("Until it is approved, the file shows who pays, so keep it to the parties.");
     }
-    written(session, client, &draft.entry, (out, "Wrote"), details)
+    let report = Proposal::drafted(client, draft, source)?;
+    written(session, &report, &report, (out, "Wrote"))
 }
 
-/// Prints that a file was written, and what is to be done with it next.
+/// Prints that a `proposal` was written, and what is to be done with it next. Scripts get the
+/// `report`, which is the proposal or holds it.
 pub(super) fn written(
     session: &Session,
-    client: &Client,
-    entry: &Entry,
+    proposal: &Proposal,
+    report: impl Serialize,
     (path, verb): (&Path, &str),
-    details: Value,
 ) -> Result {
-    let (id, bytes) = (entry.id(), entry.as_bytes().len() as u64);
-    let waiting_for = client.waiting_for(entry)?;
-    let json = json!({
-        "id": id,
-        "file": path.to_string_lossy(),
-        "bytes": bytes,
-        "waiting_for": waiting_for,
-        "expiry": outline(&client.snapshot()?, entry)?.expiry,
-    });
-    let (id, size) = (text::short(id), text::size(bytes));
+    let (id, size) = (text::short(proposal.id), text::size(proposal.bytes));
     let done = format!("{verb} {} (entry {id}, {size}).", path.display());
-    let next = format!("It {}.", next_step(&waiting_for, path));
-    session.output.result(joined(json, details), [done, next])
+    let next = format!("It {}.", next_step(&proposal.waiting_for, path));
+    session.output.result(output::with(report, "file", path.to_string_lossy()), [done, next])
 }
 
 pub(super) fn next_step(waiting_for: &[String], path: &Path) -> String {
@@ -102,39 +96,48 @@ pub(super) fn approve(session: &Session, arguments: &Approve) -> Result {
     let approval = match client.approval(&key, &session.journal()?, &proposal, overrides) {
         Err(Error::Rules(pqtadl_ledger::Error::NothingToApprove)) => {
             let next = next_step(&client.waiting_for(&proposal)?, file);
-            return Err(Failure::Refused(format!(
-                "this needs no approval from this key; it {next}"
-            )));
+            return Err(Failure::new(
+                ErrorKind::WrongKey,
+                format!("this needs no approval from this key; it {next}"),
+            ));
         }
-        approval => approval?,
+        approval => Proposal::approved(&client, approval?)?,
     };
-    let details = explain(&client, &proposal, &approval)?;
+    explain(&client, &proposal, &approval)?;
 
-    let unchanged = |why| Err(Failure::Refused(format!("nothing was approved, since {why}")));
+    let unchanged =
+        |kind, why| Err(Failure::new(kind, format!("nothing was approved, since {why}")));
     match if *yes { Some(true) } else { output::confirm("Approve?") } {
         Some(true) => {}
-        Some(false) => return unchanged("you did not say yes"),
-        None => return unchanged("no answer came; answer y, or pass --yes in a script"),
+        Some(false) => return unchanged(ErrorKind::Declined, "you did not say yes"),
+        None => {
+            return unchanged(
+                ErrorKind::Declined,
+                "no answer came; answer y, or pass --yes in a script",
+            );
+        }
     }
     if session::entry(file)?.as_bytes() != proposal.as_bytes() {
-        return unchanged("the file has changed meanwhile; run this command again");
+        return unchanged(
+            ErrorKind::Stale,
+            "the file has changed meanwhile; run this command again",
+        );
     }
     files::write(file, approval.entry.as_bytes(), Existing::Replace)?;
-    written(session, &client, &approval.entry, (file, "Approved"), details)
+    written(session, &approval, &approval, (file, "Approved"))
 }
 
-/// Tells an approver what it consents to, and gives the same for scripts.
-fn explain(client: &Client, proposal: &Entry, approval: &Approval) -> Result<Value> {
+/// Tells an approver what it consents to.
+fn explain(client: &Client, proposal: &Entry, approval: &Proposal) -> Result {
     let now = client.snapshot()?;
     let outline = outline(&now, proposal)?;
     let bytes = proposal.as_bytes().len() as u64;
-    let (mut terms, mut details) =
-        (public::describe(&now, proposal, &outline, bytes)?.0, json!({}));
-    if let Some(reading) = &approval.reading {
-        let words;
-        (words, details) = legs::reading(&now, reading)?;
-        terms.push(String::new());
-        terms.extend(words.iter().map(|line| format!("    {line}")).chain([String::new()]));
+    let facts = Facts::of(&now, proposal, &outline)?;
+    let mut lines = public::describe(&now, (proposal, bytes), &facts, outline.expiry)?;
+    if let Some(effect) = &approval.effect {
+        let words = legs::effect(effect);
+        lines.push(String::new());
+        lines.extend(words.iter().map(|line| format!("    {line}")).chain([String::new()]));
         let scope: &[&str] = match outline.rows[..] {
             [] => &[
                 "Your approval covers this net change, not who receives it.",
@@ -146,34 +149,31 @@ fn explain(client: &Client, proposal: &Entry, approval: &Approval) -> Result<Val
                 "Until the file is submitted, `pqtadl checkpoint` withdraws it.",
             ],
         };
-        terms.extend(scope.iter().map(|line| line.to_string()));
+        lines.extend(scope.iter().map(|line| line.to_string()));
     }
     let Outline { owner, auditors, .. } = outline;
     if let Some(key) = owner {
-        terms.push(format!("    new key {key}"));
-        terms.push("Only that key spends from this account after it.".into());
+        lines.push(format!("    new key {key}"));
+        lines.push("Only that key spends from this account after it.".into());
     }
     if let Some(auditors) = auditors {
-        terms.extend(auditors.iter().map(|key| format!("    auditor {key}")));
-        terms.push("No other auditor reads this account after it.".into());
+        lines.extend(auditors.iter().map(|key| format!("    auditor {key}")));
+        lines.push("No other auditor reads this account after it.".into());
     }
-    terms.iter().for_each(output::note);
+    lines.iter().for_each(output::note);
     approval.warnings.iter().for_each(output::warn);
-    details["warnings"] = approval.warnings.iter().map(ToString::to_string).collect();
-    Ok(details)
+    Ok(())
 }
 
 pub(super) fn submit(session: &Session, Submit { file }: &Submit) -> Result {
     let (client, entry) = (session.client()?, session::entry(file)?);
-    let before = client.snapshot()?.head().height;
-    let receipt = client.submit(&entry)?;
-    let already = receipt.height <= before;
-    if !already && entry.content().kind() == "close" {
+    let report = Landed::submit(&client, &entry)?;
+    if !report.already && entry.content().kind() == "close" {
         output::note(
             "Its balances pass to the new key or auditors when its owner next pays, or runs \
              `pqtadl checkpoint`.",
         );
     }
-    let deed = if already { "It was in the ledger already" } else { "Accepted" };
-    landed(session.output, receipt, deed, json!({ "already": already }))
+    let done = if report.already { "It was in the ledger already" } else { "Accepted" };
+    landed(session.output, &report, done)
 }

@@ -1,8 +1,7 @@
 //! `prune`: drops the proofs of old entries.
 
-use pqtadl_client::Location;
 use pqtadl_client::store::{Source, Store};
-use serde_json::json;
+use pqtadl_client::{ErrorKind, Location, report};
 
 use crate::arguments::Prune;
 use crate::failure::{Failure, Result};
@@ -12,7 +11,7 @@ use crate::session::Session;
 pub(super) fn run(session: &Session, Prune { keep, through }: &Prune) -> Result {
     let Location::Folder(folder) = session.location() else {
         let message = "a node is pruned on its own machine; run `pqtadl-node prune` there";
-        return Err(Failure::Refused(message.into()));
+        return Err(Failure::new(ErrorKind::BadInput, message));
     };
     let store = Store::open(&folder)?;
     let height = store.height()?;
@@ -22,8 +21,5 @@ pub(super) fn run(session: &Session, Prune { keep, through }: &Prune) -> Result 
         return Err(pqtadl_client::store::Error::NoSuchHeight { asked: last, height }.into());
     }
     let pruned = store.prune(last, |done, total| progress::count("Entries", done, total))?;
-    session.output.result(
-        json!({ "entries": pruned.entries, "bytes": pruned.bytes, "through": pruned.through }),
-        [pruned.to_string()],
-    )
+    session.output.result(report::Pruned::from(&pruned), [pruned.to_string()])
 }

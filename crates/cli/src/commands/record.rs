@@ -4,35 +4,24 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use pqtadl_client::report::{LogEntry, Status};
 use pqtadl_client::store::{self, ExportReader};
 use pqtadl_client::{Client, Error, files};
 use pqtadl_ledger::Head;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::joined;
 use crate::arguments::{Export, Import};
 use crate::failure::{Failure, Result};
 use crate::output::Align::{Left, Right};
 use crate::output::{self, Listing, Table, progress, text};
 use crate::session::{self, Session};
-use crate::views::public::Facts;
-
-pub(super) fn head_json(head: &Head) -> Value {
-    json!({
-        "height": head.height,
-        "state": head.state,
-        "ledger": head.ledger,
-        "scheme": head.scheme.name(),
-        "accounts": head.accounts,
-        "assets": head.assets,
-    })
-}
+use crate::views::public;
 
 pub(super) fn status(session: &Session) -> Result {
     let head = session.client()?.snapshot()?.head();
     let members = [text::count(head.accounts, "account"), text::count(head.assets, "asset")];
     session.output.result(
-        head_json(&head),
+        Status::from(head),
         [
             format!("ledger  {}", head.ledger),
             format!("scheme  {}, with {}", head.scheme, text::list(members)),
@@ -47,15 +36,12 @@ pub(super) fn log(session: &Session) -> Result {
     let now = client.snapshot()?;
     let headings = [("height", Right), ("id", Left), ("size", Right), ("kind", Left), ("", Left)];
     Listing::print(session.output, json!({ "entries": [] }), Table::new(headings), |listing| {
-        now.log(1).try_for_each(|summary| {
-            let summary = summary?;
-            let (height, id, bytes) = (summary.height, summary.id, summary.bytes);
-            let facts = Facts::from(summary);
-            let (words, json) = facts.describe(&now)?;
-            listing.push(
-                joined(json!({ "height": height, "id": id, "bytes": bytes }), json),
-                [height.to_string(), text::short(id), text::size(bytes), facts.kind, words],
-            )
+        LogEntry::list(&now, 1).try_for_each(|entry| {
+            let entry = entry?;
+            let LogEntry { height, id, bytes, ref facts, .. } = entry;
+            let (kind, words) = (facts.kind.clone(), public::facts(facts));
+            listing
+                .push(&entry, [height.to_string(), text::short(id), text::size(bytes), kind, words])
         })
     })
 }
@@ -63,7 +49,7 @@ pub(super) fn log(session: &Session) -> Result {
 /// Prints what was done with the whole record, and the state in which it ends.
 fn whole_record(session: &Session, verb: &str, how: &str, head: &Head) -> Result {
     let done = format!("{verb} {} {how}.", text::count(head.height, "entry"));
-    session.output.result(head_json(head), [done, format!("The state is {}.", head.state)])
+    session.output.result(Status::from(*head), [done, format!("The state is {}.", head.state)])
 }
 
 pub(super) fn verify(session: &Session) -> Result {
@@ -85,7 +71,7 @@ pub(super) fn export(session: &Session, Export { file }: &Export) -> Result {
 fn export_to_pipe(session: &Session, client: &Client) -> Result {
     if session.output.json || io::stdout().is_terminal() {
         let message = "`export -` writes binary data; pipe it somewhere, without --json";
-        return Err(Failure::Usage(message.into()));
+        return Err(Failure::usage(message));
     }
     match client.export(io::stdout().lock()) {
         Err(Error::Store(store::Error::Output(error)))
@@ -102,7 +88,7 @@ pub(super) fn import(session: &Session, Import { file }: &Import) -> Result {
     let client = if file == Path::new("-") {
         if io::stdin().is_terminal() {
             let message = "`import -` reads binary data; pipe an export into it, or name a file";
-            return Err(Failure::Usage(message.into()));
+            return Err(Failure::usage(message));
         }
         Client::import(&session.location(), io::stdin().lock(), progress::report)?
     } else {

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use pqtadl_client::key_file::{self, Identity};
-use pqtadl_client::{Client, Inspection, Status};
+use pqtadl_client::report::{Amounts, KeyIdentity, Shown};
+use pqtadl_client::{Client, Status};
 use pqtadl_ledger::{Archive, Entry};
-use serde_json::json;
 
-use super::{joined, proposals};
+use super::proposals;
 use crate::arguments::Show;
 use crate::failure::Result;
 use crate::output::{self, progress};
@@ -26,42 +26,34 @@ pub(super) fn run(session: &Session, Show { subject, audited }: &Show) -> Result
     let key = reads.then(|| session.key()).transpose()?;
 
     progress::spin("Verifying");
-    let Inspection { entry, bytes, outline, status, reading, .. } =
-        client.inspect(&entry, key.as_ref().map(|key| (key, name.as_ref())))?;
-    let (now, waiting_for) = (client.snapshot()?, client.waiting_for(&entry)?);
-    let next = || format!("It {}.", proposals::next_step(&waiting_for, subject));
-    let (status, height, standing) = match status {
-        Status::Accepted(height) => {
-            ("accepted", Some(height), format!("It is in the ledger at height {height}."))
-        }
-        Status::Stale(why) => ("stale", None, format!("It was not verified, since {why}.")),
-        Status::Ready => ("ready", None, next()),
-        _ => ("waiting", None, next()),
-    };
-
-    let (mut lines, facts) = public::describe(&now, &entry, &outline, bytes)?;
-    lines.push(standing);
-    let mut json =
-        joined(facts, json!({ "status": status, "height": height, "waiting_for": waiting_for }));
-    if let cells @ [_, ..] = public::cells(&now, &entry)?.as_slice() {
+    let shown = Shown::of(&client, &entry, key.as_ref().map(|key| (key, name.as_ref())))?;
+    let now = client.snapshot()?;
+    let mut lines =
+        public::describe(&now, (&shown.entry, shown.bytes), &shown.facts, shown.expiry)?;
+    lines.push(match &shown.standing.status {
+        Status::Accepted(height) => format!("It is in the ledger at height {height}."),
+        Status::Stale(why) => format!("It was not verified, since {why}."),
+        _ => format!("It {}.", proposals::next_step(&shown.waiting_for, subject)),
+    });
+    if let cells @ [_, ..] = public::cells(&now, &shown.entry)?.as_slice() {
         lines.extend([String::new(), "The public sees only these commitments:".into()]);
         lines.extend_from_slice(cells);
     }
-    if !outline.rows.is_empty() {
-        let (table, rows) = public::rows(&now, &outline)?;
+    if !shown.rows.is_empty() {
         lines.extend([String::new(), "The public sees only these rows:".into()]);
-        lines.extend(table);
-        json["rows"] = rows;
+        lines.extend(public::rows(&now, &shown.rows)?);
     }
-    if let Some(reading) = reading {
-        reading.1.warnings.iter().for_each(output::warn);
-        let (words, keys) = legs::reading(&now, &reading)?;
-        lines.extend([String::new()].into_iter().chain(words));
-        json = joined(json, keys);
-    } else if wants_key {
-        json["changes"] = json!({});
+    shown.warnings.iter().for_each(output::warn);
+    match &shown.effect {
+        Some(effect) => lines.extend([String::new()].into_iter().chain(legs::effect(effect))),
+        None if wants_key => {
+            return session
+                .output
+                .result(output::with(&shown, "changes", Amounts::default()), lines);
+        }
+        None => {}
     }
-    session.output.result(json, lines)
+    session.output.result(&shown, lines)
 }
 
 /// The entry in a file or, if there is no such file, the one with that height or id.
@@ -73,12 +65,12 @@ fn find(client: &Client, subject: &Path) -> Result<Entry> {
 }
 
 fn fingerprint(session: &Session, identity: Identity) -> Result {
-    let (kind, whose) = match identity {
-        Identity::Node(_) => ("node key", "A node's public key"),
-        _ => ("key", "A public key, whose proof is valid,"),
+    let whose = match identity {
+        Identity::Node(_) => "A node's public key",
+        _ => "A public key, whose proof is valid,",
     };
     session.output.result(
-        json!({ "kind": kind, "fingerprint": identity.to_string() }),
+        KeyIdentity::from(&identity),
         [format!("{whose} with this fingerprint:"), format!("  {identity}")],
     )
 }

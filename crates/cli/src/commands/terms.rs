@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use pqtadl_client::key_file;
-use pqtadl_ledger::{Feature, Receipt};
-use serde_json::json;
+use pqtadl_client::report::{KeyFiles, Landed, Proposal, Rotation};
+use pqtadl_ledger::Feature;
 
 use super::{landed, members, proposals};
 use crate::arguments::{Checkpoint, Rotate};
@@ -17,24 +17,22 @@ pub(super) fn checkpoint(session: &Session, arguments: &Checkpoint) -> Result {
     let changes_auditors = arguments.no_auditors || !arguments.auditors.is_empty();
     let Some(out) = arguments.out.as_deref().or(changes_auditors.then(|| Path::new("auditors.tx")))
     else {
-        return checkpointed(session, &client.checkpoint(&key)?);
+        return checkpointed(session, &Landed::checkpoint(&client, &key)?);
     };
     let (file, auditors) =
         (session::entry_destination(out)?, session::public_keys(&arguments.auditors)?);
     let entry = client.draft_checkpoint(&key, changes_auditors.then_some(&auditors))?;
     file.finish_with(entry.as_bytes())?;
-    proposals::written(session, &client, &entry, (out, "Wrote"), json!({}))
+    let report = Proposal::of(&client, entry)?;
+    proposals::written(session, &report, &report, (out, "Wrote"))
 }
 
-fn checkpointed(session: &Session, parts: &[Receipt]) -> Result {
-    let deed = match parts.len() {
+fn checkpointed(session: &Session, report: &Landed) -> Result {
+    let done = match report.parts.len() {
         1 => "Made a checkpoint".into(),
         count => format!("Made a checkpoint in {count} parts, of which this is the last"),
     };
-    let listed: Vec<_> =
-        parts.iter().map(|part| json!({ "id": part.id, "height": part.height })).collect();
-    let last = *parts.last().expect("a checkpoint has at least one part");
-    landed(session.output, last, &deed, json!({ "parts": listed }))
+    landed(session.output, report, &done)
 }
 
 pub(super) fn rotate(session: &Session, Rotate { new, out }: &Rotate) -> Result {
@@ -42,12 +40,12 @@ pub(super) fn rotate(session: &Session, Rotate { new, out }: &Rotate) -> Result 
     client.expect(Feature::KeyRotation)?;
     let (file, passphrase) = (session::entry_destination(out)?, members::prepare_key(new)?);
     let rotation = client.rotate_key(&old, &new.path, passphrase.as_ref())?;
-    let pair = &rotation.files;
-    let (secret, public) = (pair.secret_path.to_string_lossy(), pair.public_path.to_string_lossy());
     file.finish_with(rotation.entry.as_bytes())?;
+    let report = Rotation::of(&client, rotation)?;
+    let KeyFiles { secret, fingerprint, .. } = &report.files;
 
     output::note(format_args!("The new key is {secret}, with this fingerprint:"));
-    output::note(format_args!("  {}", pair.fingerprint));
+    output::note(format_args!("  {fingerprint}"));
     output::note(
         "Back it up now. It holds the earlier keys too, and pays once the change is submitted.",
     );
@@ -57,6 +55,5 @@ pub(super) fn rotate(session: &Session, Rotate { new, out }: &Rotate) -> Result 
              again with --passphrase before the change is submitted"
         ));
     }
-    let details = json!({ "key": secret, "pub": public, "fingerprint": pair.fingerprint });
-    proposals::written(session, &client, &rotation.entry, (out, "Wrote"), details)
+    proposals::written(session, &report.proposal, &report, (out, "Wrote"))
 }

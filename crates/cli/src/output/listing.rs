@@ -1,8 +1,9 @@
 //! A list of any length, printed as it is read.
 
+use serde::Serialize;
 use serde_json::Value;
 
-use super::{Output, Table, lag, stream, text};
+use super::{Output, Table, json, lag, stream, text};
 use crate::failure::{Failure, Result};
 
 /// Rows held back, so that their columns line up.
@@ -20,7 +21,7 @@ pub(crate) struct Listing {
 impl Listing {
     /// Prints the rows that `fill` pushes. `head` is a JSON object that ends in an empty array.
     ///
-    /// If `fill` fails half way, the JSON is still one object, and has an `error` after the array.
+    /// If `fill` fails half way, the JSON is still one object, and has the `error` and its `code` after the array.
     pub(crate) fn print(
         output: Output,
         head: Value,
@@ -31,18 +32,21 @@ impl Listing {
         let mut listing = Self { output, table, opening, rows: 0 };
         match fill(&mut listing) {
             Ok(()) => listing.close(""),
-            Err(Failure::Refused(message)) if listing.rows > 0 => {
-                listing.close(&format!(",\"error\":{}", text::json(&message.as_str().into())))?;
-                Err(Failure::Reported(message))
+            Err(Failure::Problem(problem)) if listing.rows > 0 => {
+                let object = text::json(&json(&problem));
+                listing.close(&format!(",{}", &object[1..object.len() - 1]))?;
+                Err(Failure::Reported(problem.message))
             }
             Err(failure) => Err(failure),
         }
     }
 
-    pub(crate) fn push(&mut self, json: Value, row: impl Into<Vec<String>>) -> Result {
+    pub(crate) fn push(&mut self, report: impl Serialize, row: impl Into<Vec<String>>) -> Result {
         self.rows += 1;
         if self.output.json {
-            return stream(&(self.opening.take().unwrap_or(",".into()) + &text::json(&json)));
+            return stream(
+                &(self.opening.take().unwrap_or(",".into()) + &text::json(&json(report))),
+            );
         }
         self.table.push(row);
         if self.rows.is_multiple_of(PAGE) { self.flush() } else { Ok(()) }

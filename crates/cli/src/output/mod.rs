@@ -10,7 +10,9 @@ pub(crate) mod text;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
-use serde_json::{Value, json};
+use pqtadl_client::report::Problem;
+use serde::Serialize;
+use serde_json::Value;
 
 pub(crate) use self::listing::Listing;
 pub(crate) use self::table::{Align, Table};
@@ -24,10 +26,13 @@ pub(crate) struct Output {
 
 impl Output {
     /// Prints the result of a command that has done its work, in one form or the other.
-    pub(crate) fn result(self, json: Value, lines: impl IntoIterator<Item = String>) -> Result {
-        let json = lag::told(json);
+    pub(crate) fn result(
+        self,
+        report: impl Serialize,
+        lines: impl IntoIterator<Item = String>,
+    ) -> Result {
         let printed = if self.json {
-            write(&format!("{}\n", text::json(&json)))
+            write(&format!("{}\n", text::json(&lag::told(json(report)))))
         } else {
             write(&lines.into_iter().map(|line| text::inert(&line) + "\n").collect::<String>())
         };
@@ -46,17 +51,29 @@ impl Output {
         match failure {
             Failure::ClosedPipe => progress::clear(),
             Failure::Reported(message) => note(format_args!("error: {message}")),
-            Failure::Refused(message) | Failure::Usage(message) => {
-                note(format_args!("error: {message}"));
-                self.json_error(message);
+            Failure::Problem(problem) => {
+                note(format_args!("error: {}", problem.message));
+                self.json_error(problem);
             }
         }
     }
 
-    pub(crate) fn json_error(self, message: &str) {
+    pub(crate) fn json_error(self, problem: &Problem) {
         // The message is on standard error too, so there is nothing to add if this fails.
-        let _ = self.result(json!({ "error": message }), []);
+        let _ = self.result(problem, []);
     }
+}
+
+/// A report as JSON.
+pub(crate) fn json(report: impl Serialize) -> Value {
+    serde_json::to_value(report).expect("a report has only texts as keys")
+}
+
+/// A report as JSON, with one more key that only the command has, such as the `file` it wrote.
+pub(crate) fn with(report: impl Serialize, key: &str, value: impl Serialize) -> Value {
+    let mut object = json(report);
+    object[key] = json(value);
+    object
 }
 
 fn write(text: &str) -> io::Result<()> {

@@ -1,99 +1,80 @@
 //! A payment file, as it was understood.
 
-use pqtadl_client::payment_file::{Field, LeftOut, PaymentFile, Row, Total};
-use pqtadl_ledger::Name;
-use serde_json::{Map, Value, json};
+use std::collections::BTreeSet;
+
+use pqtadl_client::payment_file::{Field, PaymentFile, Total};
+use pqtadl_client::report::{Batch, FileLine, FileSummary, LeftOut};
+use serde::Serialize;
 
 use crate::failure::Result;
 use crate::output::Align::{Left, Right};
 use crate::output::{self, Listing, Output, Table, text};
 
-/// Prints the column taken for each field, every row, the rows left out and the totals.
+/// Prints the column taken for each field, every line, the lines left out and the totals.
 ///
-/// `head` holds further keys for scripts, and `closing` the last lines for people. `paid_before`
-/// tells from its line whether an earlier run has paid a row.
+/// `paid_before` are the lines that an earlier run has paid, and `closing` the last words for people.
 pub(crate) fn dry_run(
     output: Output,
     file: &PaymentFile,
-    head: Value,
-    paid_before: &dyn Fn(u64) -> bool,
+    batch: &Batch,
+    paid_before: &BTreeSet<u64>,
     closing: Vec<String>,
 ) -> Result {
-    list(output, file, head, (paid_before, Row::written_amount), closing)
+    list(output, file, (batch, &batch.file), FileLine::list(file, paid_before), closing)
 }
 
 /// The same with no ledger. For scripts, an amount has no zeros at its end.
 pub(crate) fn rows(output: Output, file: &PaymentFile) -> Result {
-    list(output, file, json!({}), (&|_| false, |row| row.amount.to_string()), Vec::new())
+    let none = BTreeSet::new();
+    let summary = FileSummary::of(file, &none);
+    let lines = FileLine::list(file, &none);
+    let lines = lines.map(|line| if output.json { line.with_short_amount() } else { line });
+    list(output, file, (&summary, &summary), lines, Vec::new())
 }
 
-/// The rows that `--only-due` left out, for scripts and for people.
-pub(crate) fn left_out(file: &PaymentFile) -> (Value, Vec<String>) {
-    (left_out_json(file), left_out_lines(file).collect())
+/// A sentence for each line that `--only-due` left out.
+pub(crate) fn left_out(lines: &[LeftOut]) -> Vec<String> {
+    lines.iter().map(|it| format!("Left out line {}, which is {}.", it.line, it.reason)).collect()
 }
 
-fn left_out_json(file: &PaymentFile) -> Value {
-    let json = |it: &LeftOut| json!({ "line": it.line, "reason": it.reason.to_string() });
-    file.left_out().iter().map(json).collect()
-}
-
-fn left_out_lines(file: &PaymentFile) -> impl Iterator<Item = String> {
-    file.left_out().iter().map(|it| format!("Left out line {}, which is {}.", it.line, it.reason))
-}
-
-/// Whether a line was paid before, and how a row's amount is written for scripts.
-type Details<'a> = (&'a dyn Fn(u64) -> bool, fn(&Row) -> String);
-
-fn list(
+/// `report` is what scripts get before the lines, and holds the `summary`.
+fn list<'f>(
     output: Output,
     file: &PaymentFile,
-    mut head: Value,
-    (paid_before, amount): Details,
+    (report, summary): (impl Serialize, &FileSummary),
+    mut lines: impl Iterator<Item = FileLine<'f>>,
     closing: Vec<String>,
 ) -> Result {
-    let (totals, unpaid) =
-        (file.totals(), Total::of(file.rows().iter().filter(|row| !paid_before(row.line))));
-    if output.json {
-        let columns = file.columns();
-        let main = Field::ALL.iter().map(|it| (it.to_string(), json!(columns.heading(*it))));
-        let others = columns.taken().filter(|(field, it)| columns.heading(*field) != Some(it));
-        head["columns"] = main.collect::<Map<_, _>>().into();
-        head["further_columns"] =
-            others.map(|(field, it)| json!({ "field": field.name(), "heading": it })).collect();
-        head["ignored"] = json!(columns.ignored());
-        for (key, totals) in [("totals", &totals), ("totals_to_pay", &unpaid)] {
-            let sums = totals.iter().map(|it| (it.asset.to_string(), json!(it.amount)));
-            head[key] = sums.collect::<Map<_, _>>().into();
-        }
-        head["left_out"] = left_out_json(file);
-    } else {
+    if !output.json {
         print(columns(file).into_iter().chain([String::new()]))?;
     }
-    head["rows"] = json!([]);
-
     let has = |field| file.columns().heading(field).is_some();
+    let is_partly_paid = summary.totals_to_pay != summary.totals;
     let shown =
-        [true, true, true, true, true, true, has(Field::Id), has(Field::Date), unpaid != totals];
+        [true, true, true, true, true, true, has(Field::Id), has(Field::Date), is_partly_paid];
     let headings = ["line", "from", "to", "asset", "amount", "ref", "id", "date", "paid"];
     let aligned =
         headings.map(|it| (it, if matches!(it, "line" | "amount") { Right } else { Left }));
+    let head = output::with(report, "rows", [(); 0]);
     Listing::print(output, head, Table::new(only(aligned, shown)), |listing| {
-        file.rows().iter().try_for_each(|row| match output.json {
-            true => listing.push(row_json(row, amount(row), paid_before(row.line)), []),
-            false => listing.push(Value::Null, only(cells(row, paid_before(row.line)), shown)),
+        lines.try_for_each(|line| match output.json {
+            true => listing.push(line, []),
+            false => listing.push((), only(cells(line), shown)),
         })
     })?;
     if output.json {
         return Ok(());
     }
-    let sums = |label: &'static str, totals: Vec<Total>| {
-        totals.into_iter().map(move |Total { asset, rows, amount, .. }| {
-            format!("{label}: {amount} {asset} in {}", text::count(rows, "row"))
-        })
-    };
-    let unpaid = if unpaid == totals { Vec::new() } else { unpaid };
-    let lines = [String::new()].into_iter().chain(left_out_lines(file));
-    print(lines.chain(sums("Total", totals)).chain(sums("Still to pay", unpaid)).chain(closing))
+    let mut last = [vec![String::new()], left_out(&summary.left_out)].concat();
+    last.extend(sums("Total", &summary.totals));
+    last.extend(sums("Still to pay", &summary.totals_to_pay).filter(|_| is_partly_paid));
+    print(last.into_iter().chain(closing))
+}
+
+fn sums(label: &str, totals: &[Total]) -> impl Iterator<Item = String> {
+    totals.iter().map(move |Total { asset, rows, amount, .. }| {
+        format!("{label}: {amount} {asset} in {}", text::count(*rows, "row"))
+    })
 }
 
 fn only<T>(cells: [T; 9], shown: [bool; 9]) -> Vec<T> {
@@ -121,30 +102,16 @@ fn columns(file: &PaymentFile) -> Vec<String> {
     table.lines().into_iter().chain(ignored).collect()
 }
 
-/// A row's date, or both that it may be.
-fn date(row: &Row) -> Option<String> {
-    let [earliest, latest] = row.date_readings()?;
-    Some(if earliest == latest { earliest.to_string() } else { format!("{earliest} or {latest}") })
-}
-
-fn row_json(row: &Row, amount: String, paid_before: bool) -> Value {
-    let Row { line, from, to, asset, reference, id, invoice, .. } = row;
-    json!({
-        "line": line, "from": from.as_deref(), "to": **to, "asset": **asset, "amount": amount,
-        "ref": reference, "id": id, "date": date(row), "invoice": invoice, "paid_before": paid_before,
-    })
-}
-
-fn cells(row: &Row, paid_before: bool) -> [String; 9] {
+fn cells(line: FileLine<'_>) -> [String; 9] {
     [
-        row.line.to_string(),
-        row.from.as_deref().map_or("(issued)", Name::as_str).into(),
-        row.to.to_string(),
-        row.asset.to_string(),
-        row.written_amount(),
-        row.reference.clone().unwrap_or_default(),
-        row.id.clone().unwrap_or_default(),
-        date(row).unwrap_or_default(),
-        if paid_before { "before" } else { "" }.into(),
+        line.line.to_string(),
+        line.from.unwrap_or("(issued)").into(),
+        line.to.into(),
+        line.asset.into(),
+        line.amount,
+        line.reference.unwrap_or_default().into(),
+        line.id.unwrap_or_default().into(),
+        line.date.unwrap_or_default(),
+        if line.paid_before { "before" } else { "" }.into(),
     ]
 }

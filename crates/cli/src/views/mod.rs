@@ -1,8 +1,6 @@
-//! How the ledger's things are put into words and into JSON.
+//! How the client's reports are put into words.
 
-mod amounts;
+pub(crate) mod amounts;
 pub(crate) mod file;
 pub(crate) mod legs;
 pub(crate) mod public;
-
-pub(crate) use self::amounts::Amounts;

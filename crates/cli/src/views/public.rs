@@ -1,15 +1,9 @@
-//! What the public sees of an entry, in words and in JSON.
+//! What the public sees of an entry, in words.
 
-use std::collections::BTreeMap;
+use pqtadl_client::report::{Facts, PublicRow};
+use pqtadl_ledger::{AssetId, Entry, Fingerprint, Lane, Name, View, get_account, get_asset};
 
-use pqtadl_client::store::Summary;
-use pqtadl_ledger::{
-    AccountId, AssetId, Change, Content, Entry, Fingerprint, Lane, Name, Outline, SupplyChange,
-    View, get_account, get_asset,
-};
-use serde_json::{Value, json};
-
-use super::Amounts;
+use super::amounts;
 use crate::failure::Result;
 use crate::output::Align::{Left, Right};
 use crate::output::{Table, text};
@@ -17,74 +11,20 @@ use crate::output::{Table, text};
 /// Bytes of a commitment that stand for it on a screen.
 const GLIMPSE: usize = 6;
 
-/// The public facts of an entry, whether it is in the ledger or in a file.
-pub(crate) struct Facts {
-    pub(crate) kind: String,
-    name: Option<Name>,
-    accounts: Vec<AccountId>,
-    lanes: Vec<Lane>,
-    supply: Vec<SupplyChange>,
-    auditors: Option<Vec<Fingerprint>>,
-    /// The account's new key.
-    owner: Option<Fingerprint>,
-}
-
-impl From<Summary> for Facts {
-    fn from(
-        Summary { kind, name, accounts, lanes, supply, auditors, packet, .. }: Summary,
-    ) -> Self {
-        let owner = packet.and_then(|it| it.owner);
-        Self { kind: kind.to_string(), name, accounts, lanes, supply, auditors, owner }
-    }
-}
-
-impl Facts {
-    fn of(content: &Content, outline: &Outline) -> Self {
-        let Outline { accounts, lanes, supply, auditors, owner, .. } = outline.clone();
-        let kind = content.kind().into();
-        let plain = Self { kind, name: None, accounts, lanes, supply, auditors, owner };
-        match content.clone() {
-            Content::Genesis(it) => Self { name: Some(it.scheme), ..plain },
-            Content::Account(it) => {
-                Self { name: Some(it.name), auditors: Some(it.auditors), ..plain }
-            }
-            Content::Asset(it) => Self { name: Some(it.name), accounts: vec![it.issuer], ..plain },
-            _ => plain,
-        }
-    }
-
-    /// The facts in one line, and for scripts.
-    pub(crate) fn describe(&self, view: &dyn View) -> Result<(String, Value)> {
-        let accounts = names(view, &self.accounts)?;
-        let mut net = BTreeMap::<_, i128>::new();
-        for SupplyChange { asset, change } in &self.supply {
-            *net.entry(*asset).or_default() += change.0;
-        }
-        let supply =
-            Amounts::changes(view, net.into_iter().map(|(asset, sum)| (asset, Change(sum))))?;
-        let name = self.name.as_ref().map_or("", Name::as_str);
-        let listed = listed(&accounts);
-        let mut words = vec![match self.kind.as_str() {
-            "genesis" => format!("{name} scheme"),
-            "asset" => format!("{name}, issued by {listed}"),
-            "transaction" => format!("among {listed}"),
-            "checkpoint" | "close" | "carry" => format!("of {listed}"),
-            _ => name.into(),
-        }];
-        words.extend(supply.worded("issues", "redeems"));
-        words.extend(self.auditors.as_deref().map(auditors));
-        words.extend(self.owner.map(|key| format!("new key {}", text::short(key))));
-        let json = json!({
-            "kind": self.kind,
-            "name": self.name,
-            "accounts": accounts,
-            "lanes": self.lanes,
-            "supply_changes": supply.json(),
-            "auditors": self.auditors,
-            "key": self.owner,
-        });
-        Ok((words.join("; "), json))
-    }
+/// An entry's facts in one line.
+pub(crate) fn facts(facts: &Facts) -> String {
+    let (name, listed) = (facts.name.as_ref().map_or("", Name::as_str), listed(&facts.accounts));
+    let mut words = vec![match facts.kind.as_str() {
+        "genesis" => format!("{name} scheme"),
+        "asset" => format!("{name}, issued by {listed}"),
+        "transaction" => format!("among {listed}"),
+        "checkpoint" | "close" | "carry" => format!("of {listed}"),
+        _ => name.into(),
+    }];
+    words.extend(amounts::worded(&facts.supply_changes, "issues", "redeems"));
+    words.extend(facts.auditors.as_deref().map(auditors));
+    words.extend(facts.key.map(|key| format!("new key {}", text::short(key))));
+    words.join("; ")
 }
 
 /// `no auditor`, or the auditors' fingerprints in short.
@@ -97,10 +37,6 @@ pub(crate) fn auditors(keys: &[Fingerprint]) -> String {
     }
 }
 
-fn names(view: &dyn View, accounts: &[AccountId]) -> Result<Vec<Name>> {
-    accounts.iter().map(|id| Ok(get_account(view, *id)?.name)).collect()
-}
-
 fn listed(accounts: &[Name]) -> String {
     match accounts.len() {
         ..=6 => text::list(accounts),
@@ -111,49 +47,36 @@ fn listed(accounts: &[Name]) -> String {
 /// The public view of an entry of this many `bytes`.
 pub(crate) fn describe(
     view: &dyn View,
-    entry: &Entry,
-    outline: &Outline,
-    bytes: u64,
-) -> Result<(Vec<String>, Value)> {
-    let (facts, id) = (Facts::of(entry.content(), outline), entry.id());
-    let (words, mut json) = facts.describe(view)?;
-    let colon = if facts.name.is_some() { ":" } else { "" };
-    let mut lines = vec![
-        format!("Entry {id}, {}.", text::size(bytes)),
-        format!("{}.", format!("{}{colon} {words}", text::capitalised(&facts.kind)).trim_end()),
-    ];
-    (json["id"], json["bytes"]) = (json!(id), bytes.into());
-    if let Some(expiry) = outline.expiry {
-        json["expiry"] = expiry.into();
-        if view.height_of(id)?.is_none() {
-            let height = view.head()?.height;
-            lines.push(format!("It expires after height {expiry}; the ledger is at {height}."));
-        }
+    (entry, bytes): (&Entry, u64),
+    public: &Facts,
+    expiry: Option<u64>,
+) -> Result<Vec<String>> {
+    let (id, colon) = (entry.id(), if public.name.is_some() { ":" } else { "" });
+    let what = format!("{}{colon} {}", text::capitalised(&public.kind), facts(public));
+    let mut lines =
+        vec![format!("Entry {id}, {}.", text::size(bytes)), format!("{}.", what.trim_end())];
+    if let Some(expiry) = expiry
+        && view.height_of(id)?.is_none()
+    {
+        let height = view.head()?.height;
+        lines.push(format!("It expires after height {expiry}; the ledger is at {height}."));
     }
-    Ok((lines, json))
+    Ok(lines)
 }
 
-/// An entry's rows, as a table and for scripts.
-pub(crate) fn rows(view: &dyn View, outline: &Outline) -> Result<(Vec<String>, Value)> {
+/// A table of an entry's rows.
+pub(crate) fn rows(view: &dyn View, rows: &[PublicRow]) -> Result<Vec<String>> {
     let mut table =
         Table::new([("row", Right), ("assets", Left), ("among", Left), ("made at", Left)]);
-    let mut json = Vec::new();
-    for (place, row) in outline.rows.iter().enumerate() {
-        let accounts = names(view, &row.accounts)?;
+    for (place, row) in rows.iter().enumerate() {
         let made_at = match row.anchor {
             None => "not approved yet".into(),
             Some(height) if row.follows => format!("height {height}, after the row above"),
             Some(height) => format!("height {height}"),
         };
-        table.push([place.to_string(), lane_name(view, row.lane)?, listed(&accounts), made_at]);
-        json.push(json!({
-            "lane": row.lane,
-            "accounts": accounts,
-            "anchor": row.anchor,
-            "follows": row.follows,
-        }));
+        table.push([place.to_string(), lane_name(view, row.lane)?, listed(&row.accounts), made_at]);
     }
-    Ok((table.lines(), json.into()))
+    Ok(table.lines())
 }
 
 /// The first bytes of a commitment, in hexadecimal.

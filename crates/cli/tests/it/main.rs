@@ -43,6 +43,7 @@ mod audits;
 mod bad_input;
 mod bank_files;
 mod batches;
+mod codes;
 mod demo;
 mod desk;
 mod interface;

@@ -60,6 +60,22 @@ pub enum Error {
         /// The node.
         url: String,
     },
+    /// The node knows the token, which may not do this.
+    #[error("the node at {url} does not let this token do that: {reason}")]
+    Forbidden {
+        /// The node.
+        url: String,
+        /// What it said.
+        reason: String,
+    },
+    /// The node is far behind, and waiting will not help.
+    #[error("the node at {url} cannot catch up: {reason}")]
+    CannotCatchUp {
+        /// The node.
+        url: String,
+        /// What it said.
+        reason: String,
+    },
     /// The node is busy, has no quorum or has failed, and stayed so for as long as it was tried.
     #[error("the node at {url} says that {reason}; try again later")]
     Unavailable {

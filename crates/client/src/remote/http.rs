@@ -140,16 +140,16 @@ impl Endpoint {
         let post = |path, kind| self.agent.post(self.url.clone() + path).header(CONTENT_TYPE, kind);
         let mut response = match *request {
             Request::Get(path) => {
-                self.prepare(self.agent.get(self.url.clone() + path), left).call()
+                self.prepare(self.agent.get(self.url.clone() + path), silence_allowed(left)).call()
             }
             Request::Query(path, json) => {
-                self.prepare(post(path, "application/json"), left).send(json)
+                self.prepare(post(path, "application/json"), silence_allowed(left)).send(json)
             }
             Request::Submit(entry) => {
                 // The node is asked to say how things stand before the wallet stops listening.
                 let wait = format!("wait={}", left.as_millis().div_ceil(1000));
                 let post = post("/v1/entries", "application/octet-stream").header("Prefer", wait);
-                self.prepare(post, left + LEAST_SILENCE).send(entry)
+                self.prepare(post, silence_allowed(left + LEAST_SILENCE)).send(entry)
             }
         }?;
         let body = response.body_mut().with_config().limit(limit as u64 + 1).read_to_vec()?;
@@ -160,7 +160,6 @@ impl Endpoint {
     }
 
     fn prepare<B>(&self, request: RequestBuilder<B>, silence: Duration) -> RequestBuilder<B> {
-        let silence = silence.clamp(LEAST_SILENCE, SILENCE);
         request
             .header(AUTHORIZATION, self.authorization.clone())
             .config()
@@ -185,6 +184,7 @@ impl Endpoint {
             Failure::Garbled | Failure::Answered(_, None) => self.garbled(),
             Failure::Answered(status, Some(reason)) => match status.as_u16() {
                 401 => Error::Unauthorized { url },
+                403 => Error::Forbidden { url, reason },
                 409 => Error::Stale(reason),
                 408 | 429 | 500.. => Error::Unavailable { url, reason },
                 400.. => Error::Refused(reason),
@@ -198,6 +198,11 @@ impl Endpoint {
     }
 }
 
+/// How long a node may be silent when this much patience is `left`.
+fn silence_allowed(left: Duration) -> Duration {
+    left.clamp(LEAST_SILENCE, SILENCE)
+}
+
 /// The message in a node's refusal, made fit for a terminal.
 fn message_in(body: &[u8]) -> Option<String> {
     #[derive(Deserialize)]
@@ -205,7 +210,12 @@ fn message_in(body: &[u8]) -> Option<String> {
         message: String,
     }
     let Problem { message } = serde_json::from_slice(body).ok()?;
-    Some(message.chars().filter(|it| !it.is_control()).take(MESSAGE_CHARS).collect())
+    Some(printable(&message))
+}
+
+/// A node's text, cut to a length and without control characters.
+pub(super) fn printable(text: &str) -> String {
+    text.chars().filter(|it| !it.is_control()).take(MESSAGE_CHARS).collect()
 }
 
 fn tls(authorities: Option<&Path>) -> Result<TlsConfig, Error> {
@@ -229,6 +239,13 @@ fn tls(authorities: Option<&Path>) -> Result<TlsConfig, Error> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_node_may_be_silent_for_as_long_as_patience_lasts_within_bounds() {
+        for (left, allowed) in [(0, 2), (1, 2), (7, 7), (30, 30), (600, 30)] {
+            assert_eq!(silence_allowed(Duration::from_secs(left)), Duration::from_secs(allowed));
+        }
+    }
 
     #[test]
     fn a_message_cannot_steer_a_terminal() {

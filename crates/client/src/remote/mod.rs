@@ -17,8 +17,8 @@ mod courtesy;
 mod dial;
 mod error;
 mod http;
+mod lag;
 mod reading;
-mod status;
 #[cfg(test)]
 mod tests;
 mod url;

@@ -7,13 +7,12 @@ use std::time::Instant;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use pqtadl_ledger::EntryId;
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
-use pqtadl_store::{Excerpt, Key, KeyCache, Source};
+use pqtadl_store::{Excerpt, Key, KeyCache, NodeStatus, Source};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::http::{Failure, Request};
-use super::status::Status;
-use super::{Error, FIRST_PAUSE, Remote};
+use super::http::{Failure, Request, printable};
+use super::{Error, FIRST_PAUSE, Remote, lag};
 
 /// The most records, or excerpts, that a node gives in one reply.
 const RECORDS_AT_ONCE: usize = 128;
@@ -23,13 +22,16 @@ impl Source for Remote {
         let start = Instant::now();
         loop {
             let reply = self.persist(&Request::Get("/v1/status"), start, Failure::is_passing)?;
-            let status: Status = self.parse(&reply)?;
-            let Some(behind) = status.backlog() else {
-                *self.lag.lock().unwrap_or_else(PoisonError::into_inner) = status.lag();
+            let status: NodeStatus = self.parse(&reply)?;
+            let Some(behind) = lag::backlog(&status) else {
+                *self.lag.lock().unwrap_or_else(PoisonError::into_inner) = lag::reason(&status);
                 return Ok(status.height);
             };
+            let url = self.endpoint.url().into();
+            if let Some(reason) = &status.cannot_catch_up {
+                return Err(Error::CannotCatchUp { url, reason: printable(reason) }.into());
+            }
             if start.elapsed() >= self.patience {
-                let url = self.endpoint.url().into();
                 let reason = format!("it is catching up, with {behind} blocks to go");
                 return Err(Error::Unavailable { url, reason }.into());
             }
@@ -102,7 +104,7 @@ impl Source for Remote {
     }
 
     fn pruned(&self) -> Result<u64, pqtadl_store::Error> {
-        Ok(self.ask::<Status>(&Request::Get("/v1/status"))?.pruned)
+        Ok(self.ask::<NodeStatus>(&Request::Get("/v1/status"))?.pruned)
     }
 
     fn key_cache(&self) -> &KeyCache {

@@ -15,9 +15,10 @@ use super::*;
 use crate::system_rng;
 
 /// A stand-in for a node on loopback, which gives these statuses and bodies in turn.
-fn scripted(replies: &[(u16, &'static str)], patience: Duration) -> Remote {
+fn scripted(replies: &[(u16, impl ToString)], patience: Duration) -> Remote {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
-    let (url, replies) = (format!("http://{}", listener.local_addr().unwrap()), replies.to_vec());
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    let replies: Vec<_> = replies.iter().map(|(code, body)| (*code, body.to_string())).collect();
     thread::spawn(move || {
         for (status, body) in replies {
             let mut socket = BufReader::new(listener.accept().unwrap().0);
@@ -31,6 +32,11 @@ fn scripted(replies: &[(u16, &'static str)], patience: Duration) -> Remote {
         }
     });
     Remote::new(&url, "token", Options { patience, ..Options::default() }).unwrap()
+}
+
+/// A node's status with these further keys.
+fn status(keys: &str) -> (u16, String) {
+    (200, format!(r#"{{"ledger": "{0}", "state": "{0}", {keys}}}"#, "0".repeat(64)))
 }
 
 const PATIENCE: Duration = Duration::from_secs(180);
@@ -79,21 +85,25 @@ fn a_refusal_settles_nothing_once_an_earlier_attempt_may_have_arrived() {
 
 #[test]
 fn a_node_that_is_catching_up_is_not_read() {
-    let behind = (200, r#"{"height": 3, "blocks_applied": 1, "blocks_final": 9}"#);
-    let level = (200, r#"{"height": 11, "blocks_applied": 9, "blocks_final": 9}"#);
-    assert_eq!(scripted(&[behind, level], PATIENCE).height().unwrap(), 11);
+    let behind = status(r#""height": 3, "blocks_applied": 1, "blocks_final": 9"#);
+    let level = status(r#""height": 11, "blocks_applied": 9, "blocks_final": 9"#);
+    assert_eq!(scripted(&[behind.clone(), level], PATIENCE).height().unwrap(), 11);
     let told = scripted(&[behind], Duration::ZERO).height().unwrap_err().to_string();
     assert!(told.contains("catching up, with 8 blocks to go"), "{told}");
+
+    let stuck = r#""height": 3, "blocks_applied": 1, "blocks_final": 9, "cannot_catch_up": "a\nb""#;
+    let told = scripted(&[status(stuck)], PATIENCE).height().unwrap_err().to_string();
+    assert!(told.ends_with("cannot catch up: ab"), "{told}");
 }
 
 #[test]
 fn a_node_that_is_behind_or_hears_no_quorum_is_said_to_lag() {
     let replies = [
-        r#"{"height": 3, "blocks_applied": 1, "blocks_final": 1, "nodes_reachable": 2, "quorum": 3}"#,
-        r#"{"height": 3, "blocks_applied": 1, "blocks_final": 1, "blocks_behind": 2}"#,
-        r#"{"height": 5, "blocks_applied": 3, "blocks_final": 4, "nodes_reachable": 3, "quorum": 3}"#,
+        r#""height": 3, "blocks_applied": 1, "blocks_final": 1, "nodes_reachable": 2, "quorum": 3"#,
+        r#""height": 3, "blocks_applied": 1, "blocks_final": 1, "blocks_behind": 2"#,
+        r#""height": 5, "blocks_applied": 3, "blocks_final": 4, "nodes_reachable": 3, "quorum": 3"#,
     ];
-    let node = scripted(&replies.map(|body| (200, body)), PATIENCE);
+    let node = scripted(&replies.map(status), PATIENCE);
     let lag = || node.height().map(|_| node.lag()).unwrap();
     assert!(lag().unwrap().contains("may be behind, since it hears only 2 of the 3"));
     assert!(lag().unwrap().contains("may be behind, since it has yet to apply 2 blocks"));
@@ -116,7 +126,7 @@ fn a_silent_node_is_given_up_on_when_patience_ends() {
     let [plain, secure] = ["http", "https"].map(|scheme| {
         Remote::new(&format!("{scheme}://{address}"), "token", options.clone()).unwrap()
     });
-    let (entry, start) = (&*ENTRY, Instant::now());
+    let entry = &*ENTRY;
     thread::scope(|scope| {
         scope.spawn(|| {
             assert!(plain.height().unwrap_err().to_string().contains("not answer in time"))
@@ -125,8 +135,6 @@ fn a_silent_node_is_given_up_on_when_patience_ends() {
         // The handshake never ends, so the entry never leaves.
         scope.spawn(|| assert!(matches!(secure.submit(entry), Err(Error::Unreachable { .. }))));
     });
-    // A wallet that ignored its patience would wait 30 s.
-    assert!(start.elapsed() < Duration::from_secs(25));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod banks;
 mod batches;
+mod kinds;
 mod once;
 mod payments;
 mod unreliable;

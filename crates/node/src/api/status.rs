@@ -10,12 +10,12 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use commonware_runtime::Metrics;
-use pqtadl_store::Source;
-use serde_json::{Value, json};
+use pqtadl_store::{NodeStatus, Source};
+use serde_json::json;
 
 use super::{problem::Problem, shared::Shared};
 
-pub(super) async fn status(State(node): Shared) -> Result<Json<Value>, Problem> {
+pub(super) async fn status(State(node): Shared) -> Result<Json<NodeStatus>, Problem> {
     // Counted before the peers' heights are read, so that a quorum's heights are among those.
     let reachable = node.gossip.up_to_date().await;
     // Only what was final when the request came counts, or a busy node would always be behind.
@@ -23,20 +23,19 @@ pub(super) async fn status(State(node): Shared) -> Result<Json<Value>, Problem> 
     node.replica.settle(newest).await;
     let progress = node.replica.progress();
     let (head, pruned) = node.read(|store| Ok((store.snapshot()?.head(), store.pruned()?))).await?;
-    Ok(Json(json!({
-        "ledger": head.ledger,
-        "height": head.height,
-        "state": head.state,
-        "pruned": pruned,
-        "blocks_applied": progress.applied.get(),
-        "blocks_final": progress.finalized.get(),
-        "blocks_behind": newest.get().saturating_sub(progress.applied.get()),
-        "waiting": progress.waiting,
-        "nodes_reachable": reachable,
-        "quorum": node.gossip.quorum(),
-        "epoch": node.gossip.electorate().epoch.get(),
-        "votes": node.gossip.electorate().committee.is_seated(),
-    })))
+    let mut status = NodeStatus::at(&head);
+    status.pruned = pruned;
+    status.blocks_applied = progress.applied.get();
+    status.blocks_final = progress.finalized.get();
+    status.blocks_behind = newest.get().saturating_sub(progress.applied.get());
+    status.waiting = progress.waiting;
+    status.nodes_reachable = reachable;
+    status.quorum = node.gossip.quorum();
+    status.epoch = node.gossip.electorate().epoch.get();
+    status.votes = node.gossip.electorate().committee.is_seated();
+    let mut problems = node.replica.health().problems().into_iter();
+    status.cannot_catch_up = problems.find(|it| it.code == "behind").map(|it| it.message);
+    Ok(Json(status))
 }
 
 /// It needs no token, so it says nothing of the ledger, and does not keep its connection.

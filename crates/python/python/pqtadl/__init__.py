@@ -1,12 +1,36 @@
 """A post-quantum confidential ledger for banks.
 
 `Ledger` needs no key, `Operator` admits accounts and assets, and `Wallet` pays and reads. Every
-refusal is an `Error`. Warnings go to the logger `pqtadl`, and stand in the results that have them.
+failure is a subclass of `Error`, with a `code`. Warnings go to the logger `pqtadl`, and stand in
+the results that have them.
 """
 
 from ._arguments import Amount, Reading
+from ._errors import (
+    AlreadyPaidError,
+    AwaitingApprovalError,
+    BadFileError,
+    BadInputError,
+    BarredError,
+    DamagedError,
+    Error,
+    ExistsError,
+    FailedError,
+    IdConflictError,
+    InsufficientFundsError,
+    LooksPaidError,
+    NotFoundError,
+    OutcomeUnknownError,
+    PrunedError,
+    RefusedError,
+    StaleError,
+    StorageError,
+    UnauthorizedError,
+    UnavailableError,
+    UnsupportedError,
+    WrongKeyError,
+)
 from ._ledger import Ledger, Operator, keygen
-from ._native import Error
 from ._results import (
     Account,
     Asset,
@@ -27,24 +51,45 @@ from ._wallet import Wallet
 
 __all__ = [
     "Account",
+    "AlreadyPaidError",
     "Amount",
     "Asset",
+    "AwaitingApprovalError",
+    "BadFileError",
+    "BadInputError",
+    "BarredError",
     "Batch",
+    "DamagedError",
     "Error",
+    "ExistsError",
+    "FailedError",
     "Finding",
+    "IdConflictError",
+    "InsufficientFundsError",
     "KeyFiles",
     "Landed",
     "Ledger",
     "Leg",
     "Line",
     "LogEntry",
+    "LooksPaidError",
+    "NotFoundError",
     "Operator",
+    "OutcomeUnknownError",
     "Proposal",
+    "PrunedError",
     "Reading",
     "Receipt",
+    "RefusedError",
     "Row",
     "Shown",
+    "StaleError",
     "Status",
+    "StorageError",
+    "UnauthorizedError",
+    "UnavailableError",
+    "UnsupportedError",
     "Wallet",
+    "WrongKeyError",
     "keygen",
 ]

@@ -20,6 +20,7 @@ from ._results import (
     Status,
     parse,
 )
+from ._wording import reworded
 
 T = TypeVar("T")
 
@@ -57,7 +58,7 @@ class Ledger:
             return call(self._session)
         finally:
             for note in self._session.take_notes():
-                LOGGER.warning("%s", note)
+                LOGGER.warning("%s", reworded(note))
 
     def _ask(self, kind: type[T], call: Callable[[_native.Session], str]) -> T:
         return parse(kind, self._call(call))

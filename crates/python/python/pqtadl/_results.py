@@ -6,9 +6,12 @@ import json
 import logging
 import types
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, TypeVar
+
+from ._wording import reworded
 
 LOGGER = logging.getLogger("pqtadl")
 
@@ -185,8 +188,51 @@ class Finding:
     height_now: int
 
 
+_Report = dict[str, Any]
+
+
+def _parties(report: _Report) -> _Report:
+    return {"payer": report["from"], "payee": report["to"]}
+
+
+def _row(report: _Report) -> _Report:
+    is_certain = report["date"] is not None and " or " not in report["date"]
+    date = report["date"] if is_certain else None
+    return _parties(report) | {"reference": report["ref"], "date": date}
+
+
+def _shown(report: _Report) -> _Report:
+    adds_member = report["kind"] in ("account", "asset")
+    return {
+        "accounts": [] if adds_member else report["accounts"],
+        "expiry": report.get("expiry"),
+        "new_key": report["key"],
+        "new_auditors": None if adds_member else report["auditors"],
+        "changes": report.get("changes", {}),
+        "legs": report.get("legs", []),
+    }
+
+
+def _proposal(report: _Report) -> _Report:
+    left_out = report.get("left_out", ())
+    remarks = [f"line {it['line']} is left out: it is {it['reason']}" for it in left_out]
+    return {"warnings": remarks + report["warnings"]}
+
+
+# The fields whose name or form is not that of the key in the client's report.
+_OWN_FIELDS: dict[type, Callable[[_Report], _Report]] = {
+    Batch: lambda report: {"left_out": {it["line"]: it["reason"] for it in report["left_out"]}},
+    Landed: lambda report: {"already": False, "warnings": []} | report,
+    Leg: _parties,
+    LogEntry: lambda report: {"size": report["bytes"]},
+    Proposal: _proposal,
+    Row: _row,
+    Shown: _shown,
+}
+
+
 def parse(kind: type[T], answer: str, **more: object) -> T:
-    """The native half's JSON as a `kind`. Its warnings are logged."""
+    """The JSON of one of the client's reports as a `kind`. Its warnings are logged."""
     value = json.loads(answer)
     result: T = _build(kind, value | more if more else value)
     for warning in getattr(result, "warnings", ()):
@@ -201,8 +247,12 @@ def _build(kind: Any, value: Any) -> Any:
     if origin is list:
         return [_build(arguments[0], item) for item in value]
     if origin is dict:
-        return {key: _build(arguments[1], item) for key, item in dict(value).items()}
+        return {key: _build(arguments[1], item) for key, item in value.items()}
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        if kind in _OWN_FIELDS:
+            value = value | _OWN_FIELDS[kind](value)
+        if "warnings" in value:
+            value["warnings"] = [reworded(warning) for warning in value["warnings"]]
         return kind(*(_build(it.type, value[it.name]) for it in dataclasses.fields(kind)))
     if kind is datetime.date:
         return datetime.date.fromisoformat(value)

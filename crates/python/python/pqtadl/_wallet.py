@@ -111,7 +111,8 @@ class Wallet(Ledger):
     ) -> Batch:
         """Checks a whole payment file, then pays the rows that no earlier run has paid."""
         batch, making = file_of(file, reading, batch_id), self._making(among, pay_anyway=pay_anyway)
-        return self._ask(Batch, lambda it: it.pay_batch(batch, making, dry_run))
+        report, lines = self._call(lambda it: it.pay_batch(batch, making, dry_run))
+        return parse(Batch, report, rows=json.loads(lines))
 
     def propose(
         self,
