@@ -36,38 +36,6 @@ impl Order {
             Self::Redeem { asset, amount } => vec![Action::Redeem { asset, amount }],
         }
     }
-
-    /// What the journal knows an order by.
-    pub(crate) fn content(&self) -> Vec<u8> {
-        self.actions().into_iter().flat_map(content).collect()
-    }
-}
-
-/// A letter for an action's kind, then its numbers.
-fn content(action: Action) -> Vec<u8> {
-    let numbers = |kind, accounts: &[AccountId], asset: AssetId, amount: Amount| {
-        let ids = accounts.iter().map(|it| it.0).chain([asset.0]).flat_map(u32::to_le_bytes);
-        [kind].into_iter().chain(ids).chain(amount.0.to_le_bytes()).collect()
-    };
-    match action {
-        Action::Transfer(it) => numbers(b'T', &[it.from, it.to], it.asset, it.amount),
-        Action::Issue { to, asset, amount } => numbers(b'I', &[to], asset, amount),
-        Action::Redeem { asset, amount } => numbers(b'R', &[], asset, amount),
-        _ => Vec::new(),
-    }
-}
-
-/// The parties, the asset and the amount of one payment, in a fixed number of bytes.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Deed(pub(crate) [u8; Self::BYTES]);
-
-impl Deed {
-    pub(crate) const BYTES: usize = 21;
-
-    pub(crate) fn of(action: Action) -> Self {
-        let content = content(action);
-        Self(std::array::from_fn(|at| content.get(at).copied().unwrap_or(0)))
-    }
 }
 
 /// What goes with an [`Order`].

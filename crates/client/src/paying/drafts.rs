@@ -2,28 +2,28 @@
 
 use pqtadl_ledger::{Action, Draft, Feature, Preview, Request, Reviewed};
 
-use super::journal::Note;
-use super::names::{RowNamer, folded};
-use super::payer::{Item, Payer};
-use super::screen::Screen;
-use super::settle::random;
-use crate::client::wallet;
-use crate::order::Deed;
+use super::lines::name_lines;
+use super::names::folded;
+use super::payer::Payer;
+use super::payment::{Content, LineStatus, Payment};
+use super::screening::Screening;
 use crate::payment_file::PaymentFile;
-use crate::{Details, Error, Order, Progress, system_rng};
+use crate::{Details, Error, Order, Progress};
 
 impl Payer<'_> {
     /// A transaction that is not submitted. Of all that are made for one id, at most one can land,
     /// and an id that is paid is refused.
     pub fn draft(&self, order: &Order, details: &Details) -> Result<Draft, Error> {
-        let items = self.items(order, details, &random())?;
-        self.write(&items, |item| item.has_id, Screen::default(), |_| ())
+        let screening = self.screening();
+        let payments =
+            self.payments(&screening.safeguard.namer(), &order.actions(), details, None)?;
+        self.write(screening, &Vec::from_iter(&payments), false, |_| ())
     }
 
-    /// One transaction of all a file's rows, with this account's approval. It waits for the other
+    /// One transaction of all a file's lines, with this account's approval. It waits for the other
     /// payers', and lapses after `expires_in` more entries.
     ///
-    /// Each of the account's own rows that has an id lands once. Where the ledger carries ids, so
+    /// Each of the account's own lines that has an id lands once. Where the ledger carries ids, so
     /// does the file as a whole, unless it is given another `batch_id`.
     pub fn propose(
         &self,
@@ -32,77 +32,65 @@ impl Payer<'_> {
         expires_in: Option<u64>,
     ) -> Result<Draft, Error> {
         if expires_in.is_some() {
-            pqtadl_schemes::expect(self.scheme, Feature::Expiry)?;
+            pqtadl_schemes::expect(self.owner.scheme, Feature::Expiry)?;
         }
-        let legs = file.legs(&self.client.snapshot()?)?;
-        // A leg of one trade is not the equal leg of another, nor a batch's row.
-        let mut deeds: Vec<_> = legs.iter().map(|leg| Deed::of(Action::Transfer(*leg)).0).collect();
-        deeds.sort_unstable();
-        let trade = format!("{}\0{}", folded(batch_id), blake3::hash(deeds.as_flattened()));
+        let (now, mut screening) = (self.owner.client.snapshot()?, self.screening());
+        // A leg of one trade is not the equal leg of another, nor a batch's line.
+        let legs = file.legs(&now)?.into_iter();
+        let mut contents = Vec::from_iter(legs.map(|leg| Content::of(Action::Transfer(leg)).0));
+        contents.sort_unstable();
+        let trade = format!("{}\0{}", folded(batch_id), blake3::hash(contents.as_flattened()));
 
-        let mut namer = RowNamer::new(&self.namer, file, &trade);
-        let (mut items, mut screen) = (Vec::new(), Screen::default());
-        for (row, action) in file.rows().iter().zip(legs.into_iter().map(Action::Transfer)) {
-            let known = namer.next(row, Deed::of(action));
-            screen.add(&known);
-            items.push(self.item(row, action, known)?);
-        }
-        let is_named = |item: &Item| item.has_id || self.ledger_has_ids();
-        self.write(&items, is_named, screen, |request| {
+        let sources = file.rows().iter().map(|source| (source, LineStatus::Unpaid));
+        let lines = name_lines(&now, &mut screening, (file, &trade), sources)?;
+        let payments = Vec::from_iter(lines.iter().map(|line| &line.payment));
+        let all_once = screening.safeguard.remembers_proposed_files();
+        self.write(screening, &payments, all_once, |request| {
             (request.as_proposal, request.expires_in) = (true, expires_in);
         })
     }
 
+    /// Makes a transaction of `payments`. The account's own that have ids are made only once, and
+    /// with `all_once` so are its others.
     fn write(
         &self,
-        items: &[Item],
-        is_named: impl Fn(&Item) -> bool,
-        mut screen: Screen,
+        mut screening: Screening<'_>,
+        payments: &[&Payment],
+        all_once: bool,
         adjust: impl FnOnce(&mut Request),
     ) -> Result<Draft, Error> {
-        let named: Vec<_> =
-            items.iter().filter(|it| self.is_own(it.action) && is_named(it)).collect();
-        let _lock = if named.is_empty() { None } else { self.lock()? };
-        self.client.keep_up(self.key)?;
-        let (now, memory) = (self.client.snapshot()?, &mut self.memory(!named.is_empty())?);
-        memory.refresh(&now)?;
-        for item in &named {
-            if let Some(landed) = self.paid(memory, item)? {
-                return Err(Error::AlreadyPaid { height: landed.receipt.height }.at(item.line));
+        let (owner, mut once) = (&self.owner, payments.to_vec());
+        once.retain(|payment| owner.pays(payment.action) && (all_once || payment.has_id));
+        let _lock = if once.is_empty() { None } else { owner.lock()? };
+        owner.client.keep_up(owner.key)?;
+        let now = owner.client.snapshot()?;
+        if !once.is_empty() {
+            screening.safeguard.refresh(&now)?;
+            for payment in &once {
+                if let Some(receipt) = screening.repeat_of(payment)? {
+                    return Err(Error::AlreadyPaid { height: receipt.height }.at(payment.line));
+                }
             }
+            screening.expect_no_doubt(&once)?;
         }
-        screen.check(self, memory, &named)?;
 
-        let mut request = self.request(items.iter().map(|item| {
-            let mut instruction = item.instruction();
-            if !self.is_own(item.action) {
+        let mut request = owner.request(payments.iter().map(|payment| {
+            let mut instruction = payment.instruction();
+            if !owner.pays(payment.action) {
                 (instruction.id, instruction.note) = Default::default();
             }
             instruction
         }));
         adjust(&mut request);
-        self.client.report(Progress::Proving { attempt: 1 });
-        let (draft, attempt) = self.prove(&now, memory, &request, random())?;
-        match self.record(attempt, &named, None) {
-            Err(failure) if !named.is_empty() => Err(failure),
-            // The note only keeps this debit from being taken for another journal's.
-            _ => Ok(draft),
-        }
+        owner.client.report(Progress::Proving { attempt: 1 });
+        screening.safeguard.make(&now, &request, &once)
     }
 
     /// Adds the account's approval to a transaction, and says what that consents to.
     pub(crate) fn approve(&self, proposal: &Reviewed) -> Result<(Draft, Preview), Error> {
-        self.client.keep_up(self.key)?;
-        self.client.report(Progress::Proving { attempt: 1 });
-        let (now, memory) = (self.client.snapshot()?, &mut self.memory(false)?);
-        memory.refresh(&now)?;
-        let ((wallet, holder), paid) = (wallet(&now, self.key), &mut memory.payments);
-        let draft = wallet.approve(holder, proposal, paid, self.overrides, &mut system_rng())?;
-        let preview = wallet.preview(holder, self.account.id, proposal, paid)?;
-        if !self.ledger_has_ids() {
-            // The note only keeps this debit from being taken for another journal's.
-            let _ = self.journal.add_notes(&[Note::Made(draft.entry.id(), Vec::new())]);
-        }
-        Ok((draft, preview))
+        let client = self.owner.client;
+        client.keep_up(self.owner.key)?;
+        client.report(Progress::Proving { attempt: 1 });
+        self.screening().safeguard.approve(&client.snapshot()?, proposal)
     }
 }

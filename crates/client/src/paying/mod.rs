@@ -1,21 +1,29 @@
-//! Paying, issuing and redeeming, each at most once.
+//! Paying, issuing and redeeming, each at most once. `docs/paying-once.md` has a section for each part.
 //!
-//! From the bottom up: `likeness` and `names` say what a payment is known by. The `journal` keeps
-//! what was sent. `debits` and `recollection` work out from it what was paid, and `memory` puts that
-//! and the ledger's own word behind one door. `screen` refuses what may have been paid under
-//! another name, and `settle` lands the rest. `single`, `batch` and `drafts` are what callers use.
+//! | module | its job |
+//! |---|---|
+//! | `payment`, `names`, `labels` | What a payment is known by |
+//! | `journal`, `owner` | The wallet's files, its key and its owner's choices |
+//! | `safeguard` | The trait that says what has been paid |
+//! | `by_ledger`, `by_journal` | Its two implementations, of which `payer` chooses one |
+//! | `screening`, `lines` | Which payments are repeats, and which are in doubt |
+//! | `settle` | Landing one transaction, and telling a refusal from an unknown outcome |
+//! | `single`, `plan`, `batch`, `drafts` | What callers use |
 
 mod batch;
-mod debits;
+mod by_journal;
+mod by_ledger;
 mod drafts;
 mod journal;
-mod likeness;
-mod memory;
+mod labels;
+mod lines;
 mod names;
+mod owner;
 mod payer;
+mod payment;
 mod plan;
-mod recollection;
-mod screen;
+mod safeguard;
+mod screening;
 mod settle;
 mod single;
 

@@ -1,203 +1,272 @@
-//! The rule that keeps a payment from landing twice.
+//! Landing one transaction, and saying truly how that ended.
 //!
-//! Every transaction for a payment is made on a snapshot in which no earlier one has landed, and the
-//! scheme lets at most one of all those land. Where the ledger carries ids, that is the whole rule.
+//! Every transaction is made on a snapshot in which its payments are unpaid, so the
+//! [safeguard](super::safeguard::Safeguard) lets at most one of them land. One that may still land is
+//! sent again as it is, and no refusal of a second copy shows that the first is dead.
 //!
-//! Elsewhere a transaction's id is in the journal before it is submitted, so that a later run can
-//! find it. As long as it is live the same bytes are submitted again, and no refusal of them shows
-//! that the first copy is dead.
+//! An error is [`Error::Unanswered`] exactly if a transaction for one of its payments, from this run
+//! or an earlier one with this journal, has not been shown to be dead.
 
-use pqtadl_ledger::{Draft, Receipt, Request, Standing, View, standing};
+use pqtadl_ledger::{Draft, Entry, EntryId, ErrorKind, Receipt, Standing, View, check, standing};
 use pqtadl_store::Snapshot;
-use rand_chacha::ChaCha20Rng;
-use rand_core::{Rng, SeedableRng};
 
-use super::journal::{Attempt, Record};
-use super::memory::Memory;
-use super::names::PaymentName;
-use super::payer::{Item, Payer};
-use super::screen::Screen;
-use crate::client::wallet;
-use crate::{Error, Progress, Rejection, system_rng};
+use super::journal::Outcome;
+use super::owner::Owner;
+use super::payment::Payment;
+use super::safeguard::Safeguard;
+use super::screening::Screening;
+use crate::{Error, Progress, Rejection};
 
-/// An order with no id, which the journal holds until it has a verdict.
-#[derive(Clone, Copy)]
-pub(super) struct Pending {
-    pub(super) name: PaymentName,
-    /// What its payments' ids are made from.
-    pub(super) random: [u8; 32],
-}
-
-/// The transaction that completed a set of payments.
+/// The transaction that completed some payments.
 pub(super) struct Settled {
     pub(super) receipt: Receipt,
     pub(super) bytes: u64,
-    /// The places of the payments that this run paid. Earlier ones had paid the rest.
+    /// How many of the groups, from the first, are now paid.
+    pub(super) groups: usize,
+    /// The places, among those groups' payments, of the ones that this run paid.
     pub(super) paid: Vec<usize>,
     pub(super) warnings: Vec<pqtadl_ledger::Warning>,
 }
 
-impl Settled {
-    fn by((paid, draft): &(Vec<usize>, Draft), height: u64) -> Self {
-        let Draft { entry, warnings, .. } = draft;
+/// A transaction that has left the wallet, and may still land.
+struct Sent {
+    draft: Draft,
+    groups: usize,
+    places: Vec<usize>,
+}
+
+impl Sent {
+    fn landed_at(self, height: u64) -> Settled {
+        let Self { draft: Draft { entry, warnings, .. }, groups, places } = self;
         let (receipt, bytes) = (Receipt { id: entry.id(), height }, entry.as_bytes().len() as u64);
-        Self { receipt, bytes, paid: paid.clone(), warnings: warnings.clone() }
+        Settled { receipt, bytes, groups, paid: places, warnings }
     }
 }
 
-pub(super) fn random() -> [u8; 32] {
-    let mut bytes = [0; 32];
-    system_rng().fill_bytes(&mut bytes);
-    bytes
+/// Lands one transaction for the unpaid payments of `groups`, which must fit one. The caller holds
+/// the journal's lock.
+///
+/// After each race that it loses it takes half as many groups, since they are quicker to prove.
+pub(super) fn settle(
+    owner: &Owner<'_>,
+    screening: &mut Screening<'_>,
+    groups: &[Vec<&Payment>],
+) -> Result<Settled, Error> {
+    let payments = groups.concat();
+    let mut run = Run { owner, screening, groups, payments: &payments, sent: None };
+    let outcome = owner.client.until_fresh(|attempt| run.attempt(attempt));
+    let settled = outcome.or_else(|error| run.conclude(error))?;
+    screening.safeguard.finish(&groups[..settled.groups].concat());
+    Ok(settled)
 }
 
-impl Payer<'_> {
-    /// Lands one transaction for those of `items` that none has paid yet. The caller holds the
-    /// journal's lock.
-    pub(super) fn settle(
-        &self,
-        memory: &mut Memory<'_>,
-        screen: &mut Screen,
-        items: &[&Item],
-        pending: Option<Pending>,
-    ) -> Result<Settled, Error> {
-        let mut last: Option<(Vec<usize>, Draft)> = None;
-        let outcome = self.client.until_fresh(|attempt| {
-            let now = self.client.snapshot()?;
-            if let Some(sent) = &last
-                && let Some(height) = now.height_of(sent.1.entry.id())?
-            {
-                return Ok(Settled::by(sent, height));
-            }
-            memory.refresh(&now)?;
-            let mut earlier = pending.map(|it| self.landed(&now, it.name)).transpose()?.flatten();
-            let mut open = Vec::new();
-            if earlier.is_none() {
-                for (place, item) in items.iter().enumerate() {
-                    match self.paid(memory, item)? {
-                        Some(landed) => earlier = Some(landed.receipt),
-                        None => open.push(place),
-                    }
-                }
-            }
-            if let Some(receipt) = earlier.filter(|_| open.is_empty()) {
-                let bytes = now.summary(receipt.height)?.bytes;
-                return Ok(Settled { receipt, bytes, paid: open, warnings: Vec::new() });
-            }
-            let unpaid: Vec<_> = open.iter().map(|place| items[*place]).collect();
-            screen.check(self, memory, &unpaid)?;
-            let mut upkeep = Vec::new();
-            self.client.land_upkeep(&now, self.key, &mut upkeep)?;
-            if !upkeep.is_empty() {
-                return Err(Error::Rejected(Rejection::Stale("it has made its carries".into())));
-            }
+struct Run<'r, 'p> {
+    owner: &'r Owner<'r>,
+    screening: &'r mut Screening<'p>,
+    /// The groups that are still in hand.
+    groups: &'r [Vec<&'r Payment>],
+    /// The payments of all the groups, one after another.
+    payments: &'r [&'r Payment],
+    sent: Option<Sent>,
+}
 
-            let request = self.request(unpaid.iter().map(|item| item.instruction()));
-            let name = pending.map(|it| it.name).or(unpaid.first().map(|item| item.known.name));
-            let earlier = match last.take() {
-                Some((paid_for, draft)) => (paid_for == open).then_some(draft),
-                None => self.recall(&now, memory, name, &request)?,
-            };
-            let (draft, sent_before) = match earlier {
-                Some(draft) if standing(&now, &draft.entry)? == Standing::Live => (draft, true),
-                lapsed => {
-                    drop(lapsed);
-                    self.client.report(Progress::Proving { attempt });
-                    let (draft, attempt) = self.prove(&now, memory, &request, random())?;
-                    self.record(attempt, &unpaid, pending)?;
-                    (draft, false)
-                }
-            };
-            let sent = last.insert((open, draft));
-            match self.client.submit(&sent.1.entry) {
-                Err(Error::Rejected(Rejection::Refused(cause))) if sent_before => {
-                    Err(Error::Unanswered { id: sent.1.entry.id(), cause })
-                }
-                verdict => Ok(Settled::by(sent, verdict?.height)),
+impl Run<'_, '_> {
+    /// Sends one transaction. If the error says that it is stale, another attempt follows.
+    fn attempt(&mut self, number: u32) -> Result<Settled, Error> {
+        let (client, was_sent) = (self.owner.client, self.sent.is_some());
+        let now = client.snapshot()?;
+        if let Some(settled) = self.look_up_sent(&now)? {
+            return Ok(settled);
+        }
+        if was_sent && self.sent.is_none() {
+            self.groups = &self.groups[..self.groups.len().div_ceil(2)];
+        }
+
+        self.screening.safeguard.refresh(&now)?;
+        let (mut places, mut repeat) = (Vec::new(), None);
+        for (place, payment) in self.groups.iter().flatten().enumerate() {
+            match self.screening.repeat_of(payment)? {
+                Some(receipt) => repeat = Some(receipt),
+                None => places.push(place),
             }
-        });
-        match (outcome, last) {
-            (Err(Error::Contended { .. }), Some((_, draft))) if !self.has_lapsed(&draft) => {
-                let cause = "it is called stale, which the ledger's state does not bear out".into();
-                Err(Error::Unanswered { id: draft.entry.id(), cause })
+        }
+        let groups = self.groups.len();
+        if let Some(receipt) = repeat.filter(|_| places.is_empty()) {
+            // The payment is made, so a failure here must not read as a refusal.
+            let summary =
+                now.summary(receipt.height).map_err(|it| unanswered(receipt.id, it.into()))?;
+            return Ok(Settled {
+                receipt,
+                bytes: summary.bytes,
+                groups,
+                paid: places,
+                warnings: Vec::new(),
+            });
+        }
+        let unpaid = Vec::from_iter(places.iter().map(|place| self.payments[*place]));
+        self.screening.expect_no_doubt(&unpaid)?;
+        self.land_upkeep(&now)?;
+
+        let request = self.owner.request(unpaid.iter().map(|payment| payment.instruction()));
+        if self.sent.as_ref().is_none_or(|sent| sent.places != places) {
+            let earlier = self.screening.safeguard.remake(&now, &request, &unpaid)?;
+            self.sent = earlier.map(|draft| Sent { draft, groups, places: places.clone() });
+            if let Some(settled) = self.look_up_sent(&now)? {
+                return Ok(settled);
             }
-            (outcome, _) => outcome,
+        }
+        match self.sent.take() {
+            Some(sent) => self.submit(sent, false),
+            None => {
+                client.report(Progress::Proving { attempt: number });
+                let draft = self.screening.safeguard.make(&now, &request, &unpaid)?;
+                self.submit(Sent { draft, groups, places }, true)
+            }
         }
     }
 
-    /// Whether the ledger shows that a transaction can never land.
-    fn has_lapsed(&self, draft: &Draft) -> bool {
-        let now = self.client.snapshot();
-        now.is_ok_and(|now| matches!(standing(&now, &draft.entry), Ok(Standing::Lapsed)))
+    fn submit(&mut self, sent: Sent, is_first_copy: bool) -> Result<Settled, Error> {
+        let client = self.owner.client;
+        let error = match client.submit(&sent.draft.entry) {
+            Ok(receipt) => return Ok(sent.landed_at(receipt.height)),
+            Err(error) => error,
+        };
+        let has_lapsed = || {
+            let standing = client.snapshot().and_then(|now| fate(&now, &sent.draft.entry));
+            matches!(standing, Ok(Standing::Lapsed))
+        };
+        let error = match error {
+            Error::Rejected(Rejection::Refused(_)) if is_first_copy => {
+                self.mark_dead(&sent);
+                return Err(error);
+            }
+            Error::Unanswered { cause, .. } if has_lapsed() => {
+                Error::Rejected(Rejection::Stale(cause))
+            }
+            error => error,
+        };
+        self.sent = Some(sent);
+        Err(error)
     }
 
-    /// The transaction in `snapshot` that paid a pending order, if there is one.
-    pub(super) fn landed(
-        &self,
-        snapshot: &Snapshot<'_>,
-        pending: PaymentName,
-    ) -> Result<Option<Receipt>, Error> {
-        for Attempt { id, .. } in self.journal.checked_attempts(pending)? {
-            if let Some(height) = snapshot.height_of(id)? {
-                return Ok(Some(Receipt { id, height }));
+    /// Lands the entries that must come before any payment. They leave `now` behind.
+    fn land_upkeep(&self, now: &Snapshot<'_>) -> Result<(), Error> {
+        let mut receipts = Vec::new();
+        match self.owner.client.land_upkeep(now, self.owner.key, &mut receipts) {
+            Ok(()) if receipts.is_empty() => Ok(()),
+            Ok(()) => {
+                Err(Error::Rejected(Rejection::Stale("the account has made its carries".into())))
+            }
+            // Whatever becomes of that entry, it pays nobody.
+            Err(Error::Unanswered { cause, .. }) => {
+                let text = format!(
+                    "nothing was paid, since the entry that carries the account's balances to its \
+                     new key or auditors got no answer ({cause}); run the same command again"
+                );
+                Err(Error::Rejected(Rejection::Refused(text.into())))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Gives the transaction in flight if it has landed, and lets go of it if it never can.
+    fn look_up_sent(&mut self, now: &Snapshot<'_>) -> Result<Option<Settled>, Error> {
+        let Some(sent) = &self.sent else { return Ok(None) };
+        match fate(now, &sent.draft.entry)? {
+            Standing::Accepted(height) => {
+                return Ok(self.sent.take().map(|it| it.landed_at(height)));
+            }
+            Standing::Live => {}
+            Standing::Lapsed => {
+                self.mark_dead(sent);
+                self.sent = None;
             }
         }
         Ok(None)
     }
 
-    /// Writes down what the ledger will not tell of a transaction for these items.
-    pub(super) fn record(
-        &self,
-        mut attempt: Attempt,
-        items: &[&Item],
-        pending: Option<Pending>,
-    ) -> Result<(), Error> {
-        let is_noted = !self.ledger_has_ids();
-        let named = items.iter().filter(|_| is_noted && pending.is_none()).map(|item| item.known);
-        if let Some(pending) = pending.filter(|_| !is_noted) {
-            attempt.seed = pending.random;
+    /// If the journal cannot be written, a later error is at worst called unknown without need.
+    fn mark_dead(&self, sent: &Sent) {
+        let payments = sent.places.iter().map(|place| self.payments[*place]);
+        let names = payments.flat_map(|payment| self.screening.safeguard.listed_under(payment));
+        let _ = self.owner.journal.mark_dead(sent.draft.entry.id(), names);
+    }
+
+    /// Takes a last look at the ledger, which may turn `error` into a success or an unknown outcome.
+    fn conclude(&mut self, error: Error) -> Result<Settled, Error> {
+        if self.sent.is_some()
+            && let Ok(now) = self.owner.client.snapshot()
+            && let Ok(Some(settled)) = self.look_up_sent(&now)
+        {
+            return Ok(settled);
         }
-        self.journal.record(Record {
-            attempt,
-            names: named.clone().map(|it| it.name).chain(pending.map(|it| it.name)).collect(),
-            bound: items.iter().filter(|item| item.has_id).map(|item| &item.known).collect(),
-            note: is_noted.then(|| named.collect()),
+        Err(match &self.sent {
+            Some(sent) => unanswered(sent.draft.entry.id(), error),
+            None => or_unknown(self.owner, &mut *self.screening.safeguard, self.payments, error),
         })
     }
+}
 
-    /// The last transaction that an earlier run made for the payment with this `name`, made again.
-    /// `None` if there is none, or if it was for other rows or other decoys.
-    fn recall(
-        &self,
-        now: &Snapshot<'_>,
-        memory: &mut Memory<'_>,
-        name: Option<PaymentName>,
-        request: &Request,
-    ) -> Result<Option<Draft>, Error> {
-        let Some(name) = name.filter(|_| !self.ledger_has_ids()) else { return Ok(None) };
-        let last = self.journal.attempts(name)?.pop();
-        let Some(last) = last.filter(|it| it.height <= now.head().height) else { return Ok(None) };
-        self.client.report(Progress::Proving { attempt: 1 });
-        match self.prove(&now.rewind(last.height)?, memory, request, last.seed) {
-            Ok((draft, again)) => Ok((again.id == last.id).then_some(draft)),
-            Err(Error::Rules(_)) => Ok(None),
-            Err(failure) => Err(failure),
+/// Where one of the wallet's own transactions stands.
+///
+/// [`standing`] calls a transaction live while any of its lanes is fresh, since the payers of the
+/// others could fill theirs again. Here the only payer is this wallet, which never does.
+fn fate(now: &Snapshot<'_>, entry: &Entry) -> Result<Standing, Error> {
+    use pqtadl_ledger::Error::Scheme;
+    Ok(match standing(now, entry)? {
+        Standing::Live
+            if matches!(check(now, entry), Err(Scheme { kind: ErrorKind::Stale, .. })) =>
+        {
+            Standing::Lapsed
+        }
+        standing => standing,
+    })
+}
+
+/// `error`, or an unknown outcome if the journal lists an attempt at one of `payments` that may
+/// still land. A damaged journal can say neither.
+pub(super) fn or_unknown(
+    owner: &Owner<'_>,
+    safeguard: &mut dyn Safeguard,
+    payments: &[&Payment],
+    error: Error,
+) -> Error {
+    if matches!(error, Error::Unanswered { .. } | Error::DamagedJournal { .. }) {
+        return error;
+    }
+    let mut now = None;
+    for payment in payments {
+        // The attempts under this id are then another payment's.
+        if payment.has_id && owner.journal.is_bound_otherwise(&payment.identity).unwrap_or(false) {
+            continue;
+        }
+        let names = safeguard.listed_under(payment).into_iter();
+        let attempts = names.flat_map(|name| owner.journal.attempts(name).unwrap_or_default());
+        for attempt in attempts.filter(|attempt| attempt.outcome != Outcome::Dead) {
+            let now = now.get_or_insert_with(|| owner.client.snapshot()).as_ref().ok();
+            let is_over = now.is_some_and(|now| match now.height_of(attempt.id) {
+                // A single payment that has landed unnoticed must not read as refused.
+                Ok(Some(_)) => payment.line.is_some() || safeguard.find(payment.name()).is_some(),
+                Ok(None) => safeguard.is_superseded(now, &attempt, payment).unwrap_or(false),
+                Err(_) => false,
+            });
+            if !is_over {
+                return unanswered(attempt.id, error);
+            }
         }
     }
+    error
+}
 
-    /// The seed alone reveals nothing: the wallet hashes it with the secret key, every value and all
-    /// that is public before any randomness is drawn.
-    pub(super) fn prove(
-        &self,
-        snapshot: &Snapshot<'_>,
-        memory: &mut Memory<'_>,
-        request: &Request,
-        seed: [u8; 32],
-    ) -> Result<(Draft, Attempt), Error> {
-        let ((wallet, holder), rng) =
-            (wallet(snapshot, self.key), &mut ChaCha20Rng::from_seed(seed));
-        let draft = wallet.draft(holder, request, &mut memory.payments, rng)?;
-        let (id, height) = (draft.entry.id(), snapshot.head().height);
-        Ok((draft, Attempt { id, height, seed, unanswered: false }))
-    }
+/// The unknown outcome of transaction `id`, after `error`.
+pub(super) fn unanswered(id: EntryId, error: Error) -> Error {
+    let cause = match error {
+        Error::Unanswered { .. } => return error,
+        Error::Rejected(Rejection::Refused(cause)) => cause,
+        Error::Contended { .. } => {
+            "it is called stale, which the ledger's state does not bear out".into()
+        }
+        error => error.into(),
+    };
+    Error::Unanswered { id, cause }
 }

@@ -1,12 +1,13 @@
 //! Carrying out one order.
 
-use pqtadl_ledger::{Feature, Receipt};
+use pqtadl_ledger::{Action, Feature, Receipt};
 
-use super::payer::{Item, Payer};
-use super::screen::Screen;
-use super::settle::{Pending, Settled, random};
-use crate::order::Deed;
-use crate::{Details, Error, Order, Rejection, Warning};
+use super::names::{Namer, random};
+use super::payer::Payer;
+use super::payment::{Content, Payment, RandomId};
+use super::screening::Screening;
+use super::settle::{Settled, or_unknown, settle};
+use crate::{Details, Error, Order, Warning};
 
 /// An order that has landed.
 #[derive(Debug, Clone)]
@@ -23,7 +24,7 @@ pub struct Paid {
 }
 
 impl From<Settled> for Paid {
-    fn from(Settled { receipt, bytes, paid, warnings }: Settled) -> Self {
+    fn from(Settled { receipt, bytes, paid, warnings, .. }: Settled) -> Self {
         let warnings = warnings.into_iter().map(Warning::Wallet).collect();
         Self { receipt, bytes, already: paid.is_empty(), warnings }
     }
@@ -42,87 +43,68 @@ impl Payer<'_> {
 
     /// The same, with a reference or an id. All calls with one id are one payment.
     pub fn pay_with(&self, order: &Order, details: &Details) -> Result<Paid, Error> {
-        let now = self.client.snapshot()?;
-        order.actions().into_iter().try_for_each(|action| self.expect_own(&now, action))?;
-        let _lock = self.lock()?;
-        match details.id {
-            Some(_) => self.land(order, details, None),
-            None => self.pay_unnamed(order, details),
+        let (owner, actions, mut screening) = (&self.owner, order.actions(), self.screening());
+        let now = owner.client.snapshot()?;
+        actions.iter().try_for_each(|action| owner.expect_pays(&now, *action))?;
+        if details.id.is_none() {
+            return self.pay_with_no_id(&mut screening, &actions, details);
         }
+        let payments = self.payments(&screening.safeguard.namer(), &actions, details, None)?;
+        let _lock = owner.lock().map_err(|error| {
+            or_unknown(owner, &mut *screening.safeguard, &Vec::from_iter(&payments), error)
+        })?;
+        Ok(settle(owner, &mut screening, &[Vec::from_iter(&payments)])?.into())
     }
 
-    fn pay_unnamed(&self, order: &Order, details: &Details) -> Result<Paid, Error> {
-        self.journal.expect_durable()?;
-        let name =
-            self.journal.namer.pending(order, details.reference.as_ref().map(|it| it.as_str()));
-        let (mut earlier, mut warnings) = (self.journal.checked_attempts(name)?, Vec::new());
-        if !self.ledger_has_ids()
-            && !earlier.iter().any(|attempt| attempt.unanswered)
-            && let Some(receipt) = self.landed(&self.client.snapshot()?, name)?
-        {
-            warnings.push(Warning::Interrupted(receipt));
-            self.journal.forget(name)?;
-            earlier.clear();
-        }
-        let random = earlier.last().map_or_else(random, |attempt| attempt.seed);
-        let outcome =
-            match (self.land(order, details, Some(Pending { name, random })), earlier.last()) {
-                // This copy was turned away, but an earlier run's may yet land.
-                (Err(Error::Rejected(Rejection::Refused(cause))), Some(sent)) => {
-                    Err(Error::Unanswered { id: sent.id, cause })
-                }
-                (outcome, _) => outcome,
-            };
+    /// The journal holds such an order until it has landed.
+    fn pay_with_no_id(
+        &self,
+        screening: &mut Screening<'_>,
+        actions: &[Action],
+        details: &Details,
+    ) -> Result<Paid, Error> {
+        let (owner, journal) = (&self.owner, &self.owner.journal);
+        journal.expect_durable()?;
+        let order =
+            journal.namer.of_order(actions, details.reference.as_ref().map(|it| it.as_str()));
+        let _lock = owner.lock()?;
+        let (id, mut warnings) = screening.safeguard.begin_order(order)?;
+        let payments = self.payments(&screening.safeguard.namer(), actions, details, Some(id))?;
+        let outcome = settle(owner, screening, &[Vec::from_iter(&payments)]);
         // The outcome is what the caller must hear, even if the journal cannot be brought up to date.
         let _ = match &outcome {
-            Ok(_) => self.journal.forget(name),
-            // A random id is kept even so: using it again costs nothing.
-            Err(Error::Rejected(_) | Error::Rules(_))
-                if earlier.is_empty() && !self.ledger_has_ids() =>
-            {
-                self.journal.forget(name)
-            }
-            Err(_) => self.journal.mark_unanswered(name),
+            Ok(_) => journal.forget([order]),
+            Err(_) => journal.mark_unanswered(order),
         };
-        let mut paid = outcome?;
+        let mut paid = Paid::from(outcome?);
         warnings.extend(paid.already.then_some(Warning::AlreadyLanded));
         paid.warnings.splice(..0, warnings);
         Ok(paid)
     }
 
-    fn land(
+    /// An order's payments. If it has no id, they are named by `random_id`, or else by a new one.
+    pub(super) fn payments(
         &self,
-        order: &Order,
-        details: &Details,
-        pending: Option<Pending>,
-    ) -> Result<Paid, Error> {
-        let items = self.items(order, details, &pending.map_or_else(random, |it| it.random))?;
-        let (memory, items) = (&mut self.memory(pending.is_none())?, Vec::from_iter(&items));
-        Ok(self.settle(memory, &mut Screen::default(), &items, pending)?.into())
-    }
-
-    /// An order's payments. Without an id, theirs are made from `random`.
-    pub(super) fn items(
-        &self,
-        order: &Order,
+        namer: &Namer,
+        actions: &[Action],
         Details { id, reference }: &Details,
-        random: &[u8; 32],
-    ) -> Result<Vec<Item>, Error> {
-        let actions = order.actions();
+        random_id: Option<RandomId>,
+    ) -> Result<Vec<Payment>, Error> {
         if reference.is_some() {
-            pqtadl_schemes::expect(self.scheme, Feature::References)?;
+            pqtadl_schemes::expect(self.owner.scheme, Feature::References)?;
         }
         if id.is_some() && actions.len() > 1 {
             return Err(Error::IdOfSeveral);
         }
-        let item = |(place, action)| {
-            let known = match id {
-                Some(id) => self.namer.by_hand(id, Deed::of(action)),
-                None => self.namer.at_random(random, place, Deed::of(action)),
+        let random_id = random_id.unwrap_or_else(|| RandomId(random()));
+        let payment = |(place, &action)| {
+            let identity = match id {
+                Some(id) => namer.single(id, Content::of(action)),
+                None => namer.at_random(random_id, place, Content::of(action)),
             };
             let (reference, has_id) = (reference.clone(), id.is_some());
-            Item { known, action, reference, date: None, has_id, line: None }
+            Payment { identity, action, reference, date: None, has_id, line: None }
         };
-        Ok(actions.into_iter().enumerate().map(item).collect())
+        Ok(actions.iter().enumerate().map(payment).collect())
     }
 }

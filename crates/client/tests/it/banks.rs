@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use pqtadl_client::payment_file::{Options, PaymentFile};
-use pqtadl_client::{Client, Location, Order, Payer};
+use pqtadl_client::schemes::SCHEMES;
+use pqtadl_client::{Client, Details, Location, Order, Payer};
 use pqtadl_ledger::{
-    AccountId, Amount, AssetId, Decimals, Decoys, Leg, Name, PER_ASSET, ProvenKey, Scheme,
+    AccountId, Amount, AssetId, Decimals, Decoys, Feature, Leg, Name, PER_ASSET, ProvenKey, Scheme,
     SecretKey,
 };
 use rand_chacha::ChaCha20Rng;
@@ -88,6 +89,18 @@ pub(crate) fn name(text: &str) -> Name {
 
 pub(crate) fn cents(from: AccountId, to: AccountId, amount: u64) -> Order {
     Order::Transfer(vec![Leg { from, to, asset: USD, amount: Amount(amount) }])
+}
+
+pub(crate) fn id(text: &str) -> Details {
+    Details::new(Some(text), None).unwrap()
+}
+
+pub(crate) fn file(text: &str) -> PaymentFile {
+    PaymentFile::parse(text.as_bytes(), &Options::default().with_only_due(true)).unwrap()
+}
+
+pub(crate) fn with_ids_on_the_ledger(wanted: bool) -> impl Iterator<Item = Scheme> {
+    SCHEMES.iter().copied().filter(move |it| it.offers(Feature::PaymentIds) == wanted)
 }
 
 /// A payment file of these rows, which are separated by spaces.

@@ -4,6 +4,7 @@ mod banks;
 mod batches;
 mod kinds;
 mod once;
+mod outcomes;
 mod payments;
 mod unreliable;
 mod workflows;

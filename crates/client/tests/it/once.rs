@@ -1,26 +1,13 @@
-//! A payment with an id, and a file's row, land once in every scheme.
+//! A payment with an id, and a file's line, land once in every scheme.
 
 use std::{fs, thread};
 
-use pqtadl_client::payment_file::{Options, PaymentFile};
 use pqtadl_client::schemes::SCHEMES;
 use pqtadl_client::{Details, Error, Order, Payer, Rejection, Warning};
-use pqtadl_ledger::{Amount, Decimals, Feature, Scheme};
+use pqtadl_ledger::{Amount, Decimals, Feature};
 
 use crate::banks::*;
 use crate::unreliable::{Fault, Sent, crashes};
-
-fn id(text: &str) -> Details {
-    Details::new(Some(text), None).unwrap()
-}
-
-fn file(text: &str) -> PaymentFile {
-    PaymentFile::parse(text.as_bytes(), &Options::default().with_only_due(true)).unwrap()
-}
-
-fn with_ids_on_the_ledger(wanted: bool) -> impl Iterator<Item = Scheme> {
-    SCHEMES.iter().copied().filter(move |it| it.offers(Feature::PaymentIds) == wanted)
-}
 
 #[test]
 fn an_id_is_paid_once_through_crashes_and_lost_replies() {
@@ -90,7 +77,7 @@ fn two_journals_at_once_pay_an_id_once() {
 }
 
 #[test]
-fn a_row_that_is_left_out_keeps_its_place_among_its_twins() {
+fn a_line_that_is_left_out_keeps_its_place_among_its_twins() {
     for &scheme in SCHEMES {
         let banks = Banks::with_scheme(scheme);
         let pay = |statuses: &[&str]| {
@@ -162,7 +149,7 @@ fn the_cache_shows_nothing_and_may_be_old_or_damaged() {
     }
 }
 
-/// Leaves the journal as version 0.1.0 would have, which had only the table of attempts.
+/// Leaves the journal as release 1 would have, which had only the table of attempts.
 fn age_journal(banks: &Banks) {
     let journal = rusqlite::Connection::open(journal_file(banks)).unwrap();
     journal.execute_batch("DROP TABLE notes; DROP TABLE bindings; DROP TABLE upgrade").unwrap();
@@ -181,14 +168,14 @@ fn a_journal_of_the_first_version_still_stops_a_second_payment() {
         let saved_again = pay("from,to,asset,amount,ref\nAlder,Birch,USD,1,451").unwrap_err();
         assert!(saved_again.to_string().contains("leading zeros"), "{saved_again}");
 
-        // That version paid a row without looking at its id.
+        // That version paid a line without looking at its id.
         let invoice = |id| format!("from,to,asset,amount,EndToEndId\nAlder,Birch,USD,2,{id}");
         let first = pay(&invoice("A")).unwrap();
         assert!(matches!(first.warnings[0], Warning::TakenAsPaid { line: 2, .. }));
         let paid = ["B", "A", "B"].map(|id| pay(&invoice(id)).unwrap().paid);
         assert_eq!((first.paid, paid, banks.birchs_cents()), (0, [1, 0, 0], 800));
 
-        // A row that fell due after that version's last run is more likely a new one.
+        // A line that fell due after that version's last run is more likely a new one.
         let journal = rusqlite::Connection::open(journal_file(&banks)).unwrap();
         journal.execute_batch("UPDATE upgrade SET written = 1600000000").unwrap();
         let later = file("from,to,asset,amount,date\nAlder,Birch,USD,3,2021-01-04");

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use pqtadl_client::{Client, Connection, Rejection};
-use pqtadl_ledger::{Entry, EntryId, Head};
+use pqtadl_ledger::{Decoys, Entry, EntryId, Head};
 use pqtadl_store::{Error, Key, KeyCache, Source, Store};
 
-use crate::banks::{Banks, key, ledger_in};
+use crate::banks::{ALDER, BIRCH, Banks, cents, key, ledger_in};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Fault {
@@ -30,6 +30,10 @@ pub(crate) enum Fault {
     Refused,
     /// Birch's checkpoint lands first.
     Overtaken,
+    /// Alder's own key pays Birch a cent first, with another journal.
+    Outrun,
+    /// The same, and no reply comes.
+    OutrunUnanswered,
 }
 
 /// Every entry that the wallet has submitted.
@@ -78,11 +82,17 @@ impl Connection for Unreliable {
                 assert!(self.store.submit(entry).is_ok())
             }
             Overtaken => assert!(self.rival.checkpoint(&key(2)).is_ok()),
+            Outrun | OutrunUnanswered => {
+                let cent = self.rival.draft(&key(1), &cents(ALDER, BIRCH, 1), &Decoys::Groups);
+                assert!(self.rival.submit(&cent.unwrap().entry).is_ok());
+            }
             None | LostRequest | CrashBefore | FalselyStale | Refused => {}
         }
         match fault {
-            None | Overtaken => Connection::submit(&self.store, entry),
-            LostReply | Outage | LostRequest => Err(Rejection::Unknown("timed out".into())),
+            None | Overtaken | Outrun => Connection::submit(&self.store, entry),
+            LostReply | Outage | LostRequest | OutrunUnanswered => {
+                Err(Rejection::Unknown("timed out".into()))
+            }
             FalselyStale | LandedButStale => Err(Rejection::Stale("stale".into())),
             Refused => Err(Rejection::Refused("connection refused".into())),
             CrashBefore | CrashAfter => std::panic::resume_unwind(Box::new(fault)),

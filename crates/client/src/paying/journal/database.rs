@@ -19,7 +19,7 @@ const ATTEMPTS: &str = "
         UNIQUE (payment, id)
     ) STRICT;";
 
-/// What a journal of version 0.1.0 lacks. It passes over them, so the format keeps its number.
+/// What a journal of release 1 lacks. That release passes over them, so the format keeps its number.
 const ADDED: &str = "
     CREATE TABLE notes (sealed BLOB NOT NULL) STRICT;
     CREATE TABLE bindings (payment BLOB PRIMARY KEY, deed BLOB NOT NULL) STRICT, WITHOUT ROWID;
@@ -59,7 +59,7 @@ pub(super) fn connect(folder: &Path, file: &Path) -> Result<Connection, Failure>
                 "PRAGMA application_id = {MAGIC}; PRAGMA user_version = {FORMAT}; {ATTEMPTS} {ADDED}"
             ))?;
         }
-        State::Early => {
+        State::Release1 => {
             let written = fs::metadata(file)?.modified()?.duration_since(UNIX_EPOCH);
             transaction.execute_batch(ADDED)?;
             let seconds = written.unwrap_or_default().as_secs();
@@ -74,7 +74,7 @@ pub(super) fn connect(folder: &Path, file: &Path) -> Result<Connection, Failure>
 #[derive(PartialEq)]
 enum State {
     Empty,
-    Early,
+    Release1,
     Ready,
 }
 
@@ -83,7 +83,7 @@ fn state(connection: &Connection) -> Result<State, Failure> {
                FROM pragma_application_id, pragma_user_version";
     match connection.query_one(sql, [], |row| <(u32, u32, bool)>::try_from(row))? {
         (0, 0, _) => Ok(State::Empty),
-        (MAGIC, FORMAT, false) => Ok(State::Early),
+        (MAGIC, FORMAT, false) => Ok(State::Release1),
         (MAGIC, FORMAT, true) => Ok(State::Ready),
         _ => Err("it is in a format that this release does not read".into()),
     }

@@ -5,48 +5,47 @@ use pqtadl_ledger::EntryId;
 use rand_core::Rng;
 use zeroize::Zeroizing;
 
-use crate::order::Deed;
-use crate::paying::likeness::{self, Traits};
-use crate::paying::names::{Known, PaymentName};
+use crate::paying::labels::Labels;
+use crate::paying::payment::{Content, Identity, PaymentName};
 use crate::system_rng;
 
 /// One fact about the wallet's payments.
 pub(in crate::paying) enum Note {
-    /// This wallet made the transaction, for these payments. One with no id is not listed.
-    Made(EntryId, Vec<Known>),
-    /// A row was taken for the one that version 0.1.0 paid under an `early` name.
-    Claimed { early: PaymentName, by: Known },
+    /// This wallet made the transaction, for these payments. An order with no id is not listed.
+    Made(EntryId, Vec<Identity>),
+    /// The payment that release 1 made under this `name` was taken for this `line`.
+    Taken { name: PaymentName, line: Identity },
 }
 
 const MADE: u8 = 1;
-const CLAIMED: u8 = 2;
-const KNOWN_BYTES: usize = 32 + Deed::BYTES + likeness::BYTES;
+const TAKEN: u8 = 2;
+const IDENTITY_BYTES: usize = 32 + Content::BYTES + Labels::BYTES;
 
 impl Note {
     pub(super) fn to_bytes(&self) -> Vec<u8> {
         let (kind, hash, payments) = match self {
             Self::Made(id, payments) => (MADE, id.0, &payments[..]),
-            Self::Claimed { early, by } => (CLAIMED, early.0, std::slice::from_ref(by)),
+            Self::Taken { name, line } => (TAKEN, name.0, std::slice::from_ref(line)),
         };
-        let each = |it: &Known| [&it.name.0[..], &it.deed.0, &it.traits.to_bytes()].concat();
+        let each = |it: &Identity| [&it.name.0[..], &it.content.0, &it.labels.to_bytes()].concat();
         [kind].into_iter().chain(hash).chain(payments.iter().flat_map(each)).collect()
     }
 
     pub(super) fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (kind, rest) = bytes.split_first()?;
         let (hash, rest) = rest.split_first_chunk()?;
-        let known = |bytes: &[u8]| {
+        let identity = |bytes: &[u8]| {
             let (name, rest) = bytes.split_first_chunk()?;
-            let (deed, traits) = rest.split_first_chunk()?;
-            let traits = Traits::from_bytes(traits.try_into().ok()?);
-            Some(Known { name: PaymentName(*name), deed: Deed(*deed), traits })
+            let (content, labels) = rest.split_first_chunk()?;
+            let labels = Labels::from_bytes(labels.try_into().ok()?);
+            Some(Identity { name: PaymentName(*name), content: Content(*content), labels })
         };
         match *kind {
             MADE => {
-                let payments = rest.chunks(KNOWN_BYTES).map(known).collect::<Option<_>>()?;
+                let payments = rest.chunks(IDENTITY_BYTES).map(identity).collect::<Option<_>>()?;
                 Some(Self::Made(EntryId(*hash), payments))
             }
-            CLAIMED => Some(Self::Claimed { early: PaymentName(*hash), by: known(rest)? }),
+            TAKEN => Some(Self::Taken { name: PaymentName(*hash), line: identity(rest)? }),
             _ => None,
         }
     }

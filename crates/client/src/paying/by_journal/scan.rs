@@ -13,9 +13,9 @@ use pqtadl_store::{Kind, Snapshot, Summary};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use super::journal::Journal;
 use crate::Error;
 use crate::client::wallet;
+use crate::paying::journal::Journal;
 
 /// All that the ledger shows a payer of its own transaction, where it names no payee.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -81,7 +81,7 @@ impl Scan {
     /// The cache is written after this many entries, or after one that had to be decrypted.
     const UNCACHED: u64 = 64;
 
-    /// Starts where the cache ends. That counts only if the journal still `knows` the transactions
+    /// Starts where the cache ends. The cache counts only if the journal still `knows` the transactions
     /// that it took for its own, and if the ledger has not gone another way since.
     pub(super) fn resume(
         journal: &Journal,
@@ -99,7 +99,7 @@ impl Scan {
         Ok(Self::default())
     }
 
-    /// All of them so far, oldest first.
+    /// The sightings so far, oldest first.
     pub(super) fn sightings(&self) -> &[Sighting] {
         &self.sightings
     }

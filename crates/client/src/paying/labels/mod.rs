@@ -1,6 +1,6 @@
 //! Telling a new payment from a paid one that a spreadsheet or an editor has changed.
 //!
-//! Each payment keeps [`Traits`]: short hashes of its row's labels, in forms that saving a file
+//! Each payment keeps [`Labels`]: short hashes of its line's labels, in forms that saving a file
 //! again does not change. Two payments of one sum to one payee are *alike* unless some label that
 //! can be compared tells them apart. A collision can only make them alike, which leads to a
 //! refusal and never to a payment. Like the reading of a file, none of this is constant-time.
@@ -12,8 +12,8 @@ use std::collections::{HashMap, HashSet};
 
 use pqtadl_ledger::{Date, PaymentNote};
 
-/// The length of [`Traits`] as they are stored.
-pub(super) const BYTES: usize = 48;
+/// The length of [`Labels`] as they are stored.
+const BYTES: usize = 48;
 
 /// The places of the first three labels. The date follows.
 const ID: usize = 0;
@@ -47,7 +47,7 @@ mod form {
 /// The digits that a spreadsheet keeps of a number.
 const PRECISION: usize = 15;
 
-/// A row's id, reference, invoice number or date.
+/// A line's id, reference, invoice number or date.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Label {
     layout: Layout,
@@ -155,12 +155,12 @@ fn date_layout(cell: &str) -> Option<u8> {
 
 /// What is kept of a payment's labels.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Traits {
+pub(super) struct Labels {
     kind: Kind,
     values: [Value; LABELS],
 }
 
-/// The part of [`Traits`] that decides what can be compared. A file has few of these.
+/// The part of [`Labels`] that decides what can be compared. A file has few of these.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 struct Kind {
     origin: u8,
@@ -171,7 +171,9 @@ struct Kind {
 /// How many bytes of each label's value count.
 type Mask = [usize; LABELS];
 
-impl Traits {
+impl Labels {
+    pub(super) const BYTES: usize = BYTES;
+
     fn new(origin: u8, batch_id: &str, labels: [Label; LABELS]) -> Self {
         let kind = Kind { origin, batch: hash(batch_id), layouts: labels.map(|it| it.layout) };
         Self { kind, values: labels.map(|it| it.value) }
@@ -183,8 +185,8 @@ impl Traits {
         Self::new(BY_HAND, "", [Label::text(None, Some(id)), none, none, none])
     }
 
-    /// Of a file's row, from its id, reference, invoice number and date.
-    pub(super) fn of_row(batch_id: &str, ignores_columns: bool, labels: [Label; LABELS]) -> Self {
+    /// Of a file's line, from its id, reference, invoice number and date.
+    pub(super) fn of_line(batch_id: &str, ignores_columns: bool, labels: [Label; LABELS]) -> Self {
         Self::new(if ignores_columns { FILE_WITH_IGNORED_COLUMNS } else { FILE }, batch_id, labels)
     }
 
@@ -225,7 +227,7 @@ impl Traits {
 }
 
 impl Kind {
-    /// What tells a row of the kind `new` from a payment of this kind. `None` if it needs no telling.
+    /// What tells a line of the kind `new` from a payment of this kind. `None` if it needs no telling.
     fn mask(&self, new: &Self) -> Option<Mask> {
         let is_file = |kind: &Self| matches!(kind.origin, FILE | FILE_WITH_IGNORED_COLUMNS);
         if self.batch != new.batch || !is_file(new) {
@@ -239,7 +241,7 @@ impl Kind {
             let comparable = self.origin == BY_HAND && both_have(ID);
             return comparable.then(|| only_the_id(counted(pairs[ID].0.form, pairs[ID].1.form)));
         }
-        // No saving takes every label away: this row has none, and no column that could hide one.
+        // No saving takes every label away: this line has none, and no column that could hide one.
         let has_labels = |kind: &Self| kind.layouts.iter().any(|it| it.form > form::EMPTY);
         if new.origin == FILE && has_labels(self) && !has_labels(new) {
             return None;
@@ -276,28 +278,28 @@ fn counted(old: u8, new: u8) -> usize {
     }
 }
 
-/// Paid payments of one sum to one payee, each with a height, in which a row finds its like without
+/// Paid payments of one sum to one payee, each with a height, in which a line finds its like without
 /// being compared with each.
 #[derive(Default)]
-pub(super) struct Shelf(HashMap<Kind, Bin>);
+pub(super) struct Index(HashMap<Kind, Bin>);
 
 #[derive(Default)]
 struct Bin {
-    paid: Vec<(Traits, u64)>,
+    paid: Vec<(Labels, u64)>,
     /// Their masked values, for each mask that has been asked for.
     index: HashMap<(Mask, [Value; LABELS]), u64>,
     masks: HashSet<Mask>,
 }
 
-impl Shelf {
-    pub(super) fn add(&mut self, traits: Traits, height: u64) {
+impl Index {
+    pub(super) fn add(&mut self, traits: Labels, height: u64) {
         let bin = self.0.entry(traits.kind).or_default();
         bin.index.extend(bin.masks.iter().map(|mask| ((*mask, traits.masked(*mask)), height)));
         bin.paid.push((traits, height));
     }
 
     /// The height of a payment that is like `new`.
-    pub(super) fn like(&mut self, new: &Traits) -> Option<u64> {
+    pub(super) fn like(&mut self, new: &Labels) -> Option<u64> {
         let heights = self.0.iter_mut().filter_map(|(kind, bin)| {
             let mask = kind.mask(&new.kind)?;
             if bin.masks.insert(mask) {

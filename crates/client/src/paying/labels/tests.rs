@@ -1,8 +1,8 @@
 use super::*;
 
-/// A row written as `heading=cell` pairs. `id`, `invoice` and `date` are those labels, `other`
+/// A line written as `heading=cell` pairs. `id`, `invoice` and `date` are those labels, `other`
 /// is ignored, and any other heading is the reference's.
-fn row(cells: &str) -> Traits {
+fn line(cells: &str) -> Labels {
     let (mut labels, mut ignores) = ([Label::default(); LABELS], false);
     for (heading, cell) in cells.split(';').filter_map(|it| it.split_once('=')) {
         let text = Label::text(Some(heading), Some(cell).filter(|it| !it.is_empty()));
@@ -19,17 +19,17 @@ fn row(cells: &str) -> Traits {
             _ => labels[REFERENCE] = text,
         }
     }
-    Traits::from_bytes(&Traits::of_row("", ignores, labels).to_bytes())
+    Labels::from_bytes(&Labels::of_line("", ignores, labels).to_bytes())
 }
 
-fn alike(paid: Traits, new: &str) -> bool {
-    let mut shelf = Shelf::default();
-    shelf.add(paid, 7);
-    shelf.like(&row(new)) == Some(7)
+fn alike(paid: Labels, new: &str) -> bool {
+    let mut index = Index::default();
+    index.add(paid, 7);
+    index.like(&line(new)) == Some(7)
 }
 
 #[test]
-fn what_saving_changes_tells_no_rows_apart() {
+fn what_saving_changes_tells_no_lines_apart() {
     for (paid, saved) in [
         ("ref=000451", "ref=451"),
         ("ref=451", "ref='000451"),
@@ -55,9 +55,9 @@ fn what_saving_changes_tells_no_rows_apart() {
         ("id=007;date=2025-11-03", "id=7;date=2025-11-04"),
         ("date=2025-11-03", "date=2025-03-11|2025-11-03"),
     ] {
-        assert!(alike(row(paid), saved), "{paid} and {saved}");
+        assert!(alike(line(paid), saved), "{paid} and {saved}");
     }
-    assert!(alike(Traits::by_hand("007"), "id=7"));
+    assert!(alike(Labels::by_hand("007"), "id=7"));
 }
 
 #[test]
@@ -83,8 +83,8 @@ fn a_new_label_is_a_new_payment() {
         ("ref=rent;invoice=1", "ref=rent;invoice=2"),
         ("ref=rent;date=2025-03-11", "ref=rent;date=2025-11-03"),
     ] {
-        assert!(!alike(row(paid), new), "{paid} and {new}");
+        assert!(!alike(line(paid), new), "{paid} and {new}");
     }
-    assert!(!alike(Traits::by_hand("e1"), "ref=e2") && !alike(Traits::default(), ""));
-    assert!(!alike(Traits::of_row("nov", false, Default::default()), ""));
+    assert!(!alike(Labels::by_hand("e1"), "ref=e2") && !alike(Labels::default(), ""));
+    assert!(!alike(Labels::of_line("nov", false, Default::default()), ""));
 }
