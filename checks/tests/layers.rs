@@ -8,6 +8,7 @@ use serde_json::Value;
 
 /// The folders in `crates/`, from the bottom up.
 const LAYERS: &[&str] = &[
+    "hardness",
     "ring",
     "sampling",
     "commit",
