@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 
-use pqtadl_ledger::{Error, ErrorKind, FormatError, Name, ProofKind};
+use pqtadl_ledger::{Error, ErrorKind, FormatError, Item, Name, ProofKind};
 
 use crate::limits::{MAX_ANCHOR_AGE, MAX_GROUPS, MAX_READERS};
 
@@ -77,6 +77,11 @@ pub enum Refusal {
     /// The account has no leg in the transaction that a receipt could show.
     #[error("{0} has no payment in that transaction that a receipt can show; check its id")]
     NoLeg(Name),
+    /// The transaction has no such payment of the account's.
+    #[error(
+        "{0} is not one of this account's payments in that transaction; copy the item from its statement"
+    )]
+    NoSuchItem(Item),
     /// The account's only legs, such as this row's, were sealed otherwise than a wallet seals.
     #[error(
         "row {0} has no receipt, since its payer sealed it wrongly; its money counts all the same"
@@ -110,6 +115,12 @@ pub enum Refusal {
          missing; restore it from a good copy, or use another node"
     )]
     HistoryMissing(Name),
+    /// An earlier carry of this account can be checked neither by its key nor by its proof.
+    #[error(
+        "{0}'s earlier carry cannot be checked, since this ledger has dropped its proof and this key \
+         file lacks its key; use the file that holds the earlier keys, or a copy that is not pruned"
+    )]
+    CarryUnchecked(Name),
     /// The prover refused.
     #[error("a proof could not be made: {0}")]
     Prover(#[source] pqtadl_zkp_row::Error),
@@ -126,7 +137,7 @@ impl Refusal {
         use Refusal::*;
         match self {
             ForeignAnchor(_) | OldAnchor(_) | MembersChanged(_) | Spent(_) => ErrorKind::Stale,
-            HistoryMissing(_) => ErrorKind::Unavailable,
+            HistoryMissing(_) | CarryUnchecked(_) => ErrorKind::Unavailable,
             _ => ErrorKind::Invalid,
         }
     }

@@ -12,6 +12,7 @@ use crate::{
     state::{
         columns::ColumnSum,
         lineage::{KeyTerm, Lineage, frozen_column},
+        members::Member,
         records::Records,
     },
 };
@@ -25,14 +26,14 @@ pub(crate) struct CarrySubject {
 }
 
 impl CarrySubject {
-    /// The subject for the column that `ended` left in `lane`, as of `height`.
+    /// The subject for the column that `ended` left in `lane`, as of `height`, to be carried to the
+    /// owner and auditors of `present`.
     pub(crate) fn of(
         view: &dyn View,
         height: u64,
-        (account, lineage): (AccountId, &Lineage),
+        (account, present): (AccountId, &Member),
         (ended, lane): (&KeyTerm, Lane),
     ) -> Result<Self, Error> {
-        let present = &lineage.present.member;
         Ok(Self {
             old_key: get_key(view, ended.member.owner)?,
             frozen: frozen_column(&Records::at(view, height), account, ended, lane)?,

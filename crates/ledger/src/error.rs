@@ -96,6 +96,12 @@ pub enum Error {
     /// One of a scheme's records is missing, malformed, or at odds with the entries.
     #[error("the stored record {0} is damaged; restore the ledger from a good copy")]
     DamagedRecord(RecordName),
+    /// The ledger names auditors for this account, and has no signed entry that appointed them.
+    #[error(
+        "this ledger shows no signed entry that appointed {0}'s auditors, so the balances are not \
+         encrypted for them; use another node or a copy that is not pruned, or set the auditors again"
+    )]
+    UnprovenAuditors(Name),
     /// A scheme refuses for a reason of its own, which `cause` can be downcast to.
     #[error("{cause}")]
     Scheme {
@@ -391,7 +397,8 @@ impl Error {
             Self::View(_)
             | Self::DamagedColumn(_)
             | Self::DamagedKey(_)
-            | Self::DamagedRecord(_) => ErrorKind::Unavailable,
+            | Self::DamagedRecord(_)
+            | Self::UnprovenAuditors(_) => ErrorKind::Unavailable,
             Self::Scheme { kind, .. } => *kind,
             _ => ErrorKind::Invalid,
         }

@@ -3,7 +3,10 @@
 pub use crate::{
     codec::{Bytes, Decoder, Format, List, decode, encode, expect_ascending, expect_count},
     limits::expiry_at,
-    membership::rules::expect_distinct_keys,
+    membership::{
+        evidence::{admits, founding_key},
+        rules::expect_distinct_keys,
+    },
     model::{
         directory::{get_key, listing},
         key::KeyPart,

@@ -116,6 +116,13 @@ impl Archive for Snapshot<'_> {
         Ok(self.entry_as_kept(height)?)
     }
 
+    fn entry_with_proofs(&self, height: u64) -> Result<Entry, ViewError> {
+        match self.entry(height) {
+            Err(Error::Pruned { .. }) => self.entry_at(height),
+            whole => Ok(whole?),
+        }
+    }
+
     fn heights_listing(
         &self,
         account: AccountId,

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use pqtadl_ledger::{
-    AccountId, Amount, Change, EntryId, FormatError, Transfer, Warning,
+    AccountId, Amount, Change, EntryId, FormatError, Item, Transfer, Warning,
     kit::{Format, List, expect_ascending},
     limits::MAX_RECEIPT_BYTES,
 };
@@ -11,7 +11,10 @@ use pqtadl_zkp_row::{Leg, LegKey, Seal};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{memo::Memo, transaction::RowTerms};
-use crate::{layout::asset_at, limits::MAX_ROWS};
+use crate::{
+    layout::{asset_at, place_of},
+    limits::MAX_ROWS,
+};
 
 const RECEIPT: Format = Format::new(*b"PQTADLrc", "a receipt", MAX_RECEIPT_BYTES);
 
@@ -42,6 +45,12 @@ impl Shown {
         Self { place: u8::try_from(place).expect("a transaction has at most 256 rows"), leg }
     }
 
+    /// The leg of the row at `place`, from the ledger's words.
+    pub(crate) fn of(place: usize, leg: pqtadl_ledger::Leg, key: LegKey) -> Self {
+        let (asset, amount) = (place_of(leg.asset), leg.amount.0);
+        Self::new(place, Leg { payer: leg.from.0, payee: leg.to.0, asset, amount, key })
+    }
+
     pub(crate) fn place(&self) -> usize {
         self.place.into()
     }
@@ -68,6 +77,7 @@ impl Shown {
     ) -> Transfer {
         let (row, mut transfer) = (&rows[self.place()], Transfer::from(self.moved(rows)));
         transfer.supply = Change(row.change());
+        transfer.item = height.map(|height| Item::new(height, self.place()));
         match Memo::open(row, &self.leg.key).and_then(|memo| memo.note()) {
             Some(note) => (transfer.reference, transfer.date) = (note.reference, note.date),
             None => warnings.push(Warning::UnreadableMemo { row: self.place(), height }),

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use pqtadl_ledger::{
-    AccountId, Entry, Error, Fingerprint, FormatError, Lane, PacketKind, Part,
+    AccountId, Digest, Entry, Error, Fingerprint, FormatError, Lane, PacketKind, Part,
     kit::{self, KeyPart, List, expect_count},
     limits::MAX_AUDITORS,
 };
@@ -27,6 +27,8 @@ pub(crate) struct Close<'a> {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Signatures<'a> {
     pub(crate) owner: &'a [u8],
+    /// The hash of the owner's signature, which outlasts pruning.
+    pub(crate) owner_digest: Digest,
     pub(crate) operator: Option<&'a [u8]>,
 }
 
@@ -39,7 +41,8 @@ impl<'a> Close<'a> {
         if close.owner.is_none() && close.auditors.is_none() {
             return Err(FormatError::malformed("a close changes nothing").into());
         }
-        Ok((close, Signatures { owner: owner.proof, operator: others[0].map(|part| part.proof) }))
+        let operator = others[0].map(|part| part.proof);
+        Ok((close, Signatures { owner: owner.proof, owner_digest: owner.proof_digest, operator }))
     }
 
     pub(crate) fn new_owner(&self) -> Result<Option<Fingerprint>, FormatError> {

@@ -45,8 +45,12 @@ impl PacketRules for Carries {
     fn verify(&self, view: &dyn View, entry: &Entry, _: Demand) -> Result<Arc<dyn Proven>, Error> {
         let (InTerm { head, lineage, basis, .. }, ended, ciphertext) = admit(view, entry)?;
         let (carry, part) = Carry::of(entry)?;
-        let subject =
-            CarrySubject::of(view, head.height, (carry.account, &lineage), (&ended, carry.lane))?;
+        let subject = CarrySubject::of(
+            view,
+            head.height,
+            (carry.account, &lineage.present.member),
+            (&ended, carry.lane),
+        )?;
         CarryProof::from_bytes(part.proof.into())
             .verify(&transcript::carry(entry.id()), subject.statement(), &ciphertext)
             .map_err(unverified(ProofKind::Carry))?;

@@ -4,7 +4,7 @@ use alloc::{sync::Arc, vec::Vec};
 
 use pqtadl_ledger::{
     AccountId, Demand, Digest, Effects, Entry, Error, Footprint, Outline, ProofKind, Proven,
-    PublicKey, Resource, View,
+    PublicKey, Resource, View, Warning,
     kit::{self, expect_distinct_keys, get_key},
 };
 use pqtadl_zkp_etl::Signature;
@@ -77,6 +77,8 @@ impl PacketRules for Closes {
         outline.accounts.push(close.account);
         (outline.owner, outline.auditors) = (close.new_owner()?, close.new_auditors()?);
         outline.waiting_for_operator = signatures.operator.is_none();
+        // A close has no expiry, and uses no nullifier that a checkpoint could take first.
+        outline.warnings.push(Warning::CloseNeverLapses { new_key: outline.owner.is_some() });
         Ok(outline)
     }
 }

@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// A close with any terms, signed by any two keys.
-fn signed(world: &World, terms: &[u8], [owner, operator]: [u32; 2]) -> Entry {
+pub(super) fn signed(world: &World, terms: &[u8], [owner, operator]: [u32; 2]) -> Entry {
     let packet = PacketDraft::new(world.head().unwrap().ledger, PacketKind::Close, terms);
     let sign = |context, index| {
         Signature::sign(&context, key(index), &key(index).entropy(&mut rng())).unwrap()
@@ -30,7 +30,12 @@ fn signed(world: &World, terms: &[u8], [owner, operator]: [u32; 2]) -> Entry {
 }
 
 /// The terms of a close to the keys with these indexes.
-fn terms(account: AccountId, term: u64, owner: Option<u32>, auditors: Option<&[u32]>) -> Vec<u8> {
+pub(super) fn terms(
+    account: AccountId,
+    term: u64,
+    owner: Option<u32>,
+    auditors: Option<&[u32]>,
+) -> Vec<u8> {
     let auditors = auditors.map(|keys| Vec::from_iter(keys.iter().copied().map(proven)));
     let owner = owner.map(proven);
     let auditors = auditors.as_ref().map(|keys| List::from_iter(keys.iter().map(ProvenKey::part)));
@@ -299,4 +304,23 @@ fn a_carry_that_fills_a_column_closes_its_term_too() {
     assert_eq!(lineage(&world, ALDER).present.member.term, 2);
     assert_eq!(world.carry(key(0)), 1);
     assert_eq!([world.holdings(USD), world.holdings(BOND)], [[1_000, 0, 0], [4, 46, 0]]);
+}
+
+#[test]
+fn a_signed_close_outlasts_a_checkpoint_and_says_so_until_another_close_ends_it() {
+    let mut world = World::banks();
+    let file = signed(&world, &terms(BIRCH, 0, Some(SPARE), None), [BIRCH.0, OPERATOR]);
+    let unsigned = repacked(&file, |_, parts| parts[1] = None);
+    let warnings = [Warning::CloseNeverLapses { new_key: true }];
+    assert_eq!(world.approve(key(OPERATOR), &unsigned).unwrap().warnings, warnings);
+    assert_eq!(outline(&*world, &file).unwrap().warnings, warnings);
+
+    let withdrawal = ROW.wallet().checkpoint(world.holder(key(1)), 0, &mut rng());
+    world.land(&withdrawal.unwrap().unwrap());
+    assert_eq!(standing(&*world, &file).unwrap(), Standing::Live);
+    let other = world.close(key(1), None, Some(&[AUDITOR]));
+    let warnings = [Warning::CloseNeverLapses { new_key: false }];
+    assert_eq!(outline(&*world, &other).unwrap().warnings, warnings);
+    world.land(&other);
+    assert_eq!(standing(&*world, &file).unwrap(), Standing::Lapsed);
 }

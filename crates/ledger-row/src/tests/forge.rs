@@ -150,7 +150,7 @@ impl Loose {
     /// The same, with the legs that `party` finds in its envelope.
     pub(super) fn opened_by(world: &World, party: AccountId, file: &Entry) -> Self {
         let (head, transaction) = (world.head().unwrap(), Transaction::of(file).unwrap());
-        let legs = open_vartime(head, &transaction, party, key(party.0)).unwrap();
+        let legs = open_vartime(head, &transaction, party, key(party.0)).unwrap().unwrap();
         Self { legs, ..Self::of(file) }
     }
 
@@ -259,7 +259,8 @@ impl Loose {
 
     /// An envelope for the key with this index.
     pub(super) fn letter(&self, label: &Label, index: u32, legs: &Legs) -> Letter {
-        let (capsule, text) = seal(key(index).public(), self.packet().id(), legs, &mut rng());
+        let (capsule, text) =
+            seal(key(index).public(), self.packet().id(), legs, &LegKey::generate(&mut rng()).0);
         Letter { label: label.clone(), capsule, text }
     }
 }

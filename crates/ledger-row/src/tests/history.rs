@@ -20,7 +20,7 @@ fn statement(view: &Doctored<'_>, reader: u32) -> Result<Vec<Warning>, Error> {
 }
 
 #[track_caller]
-fn assert_missing<T>(result: Result<T, Error>) {
+pub(super) fn assert_missing<T>(result: Result<T, Error>) {
     let error = result.map(drop).unwrap_err();
     let is_missing = matches!(Refusal::of(&error), Some(Refusal::HistoryMissing(_)));
     assert!(is_missing && error.kind() == ErrorKind::Unavailable, "{error}");

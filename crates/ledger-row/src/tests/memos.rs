@@ -55,9 +55,11 @@ fn a_tag_copied_into_another_row_or_another_payers_pays_no_id() {
     let mut request = request();
     request.instructions.push(leg(ALDER, BIRCH, USD, 1).into());
     let mut file = Loose::opened_by(&world, BIRCH, &world.draft_as(key(0), &request).unwrap());
-    let tag = *Memo::open(&file.rows[0].terms(), &file.legs[0].leg.key).unwrap().tag().unwrap();
+    let tagged = file.legs.iter().position(|shown| shown.leg.amount == 90).unwrap();
+    let tag =
+        *Memo::open(&file.rows[tagged].terms(), &file.legs[tagged].leg.key).unwrap().tag().unwrap();
     for (row, shown) in file.rows.iter_mut().zip(&file.legs) {
-        let tag = if shown.place == 0 { [0; TAG_BYTES] } else { tag };
+        let tag = if shown.place() == tagged { [0; TAG_BYTES] } else { tag };
         row.memo = Memo::write(&shown.leg.key, &row.seal, &tag, &Remittance::default());
     }
     settle(&mut world, file);

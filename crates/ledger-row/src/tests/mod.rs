@@ -1,6 +1,7 @@
 //! The scheme on ledgers in memory, at the real parameters.
 
 mod admission;
+mod authors;
 mod binding;
 mod bytes;
 mod closes;
@@ -9,8 +10,10 @@ mod forge;
 mod history;
 mod initiators;
 mod limits;
+mod lying;
 mod memos;
 mod notices;
+mod order;
 mod payments;
 mod showing;
 mod swaps;

@@ -146,3 +146,37 @@ fn a_claim_cannot_hide_money_in_a_frozen_column() {
         ));
     }
 }
+
+#[test]
+fn a_receipt_for_one_item_shows_that_payment_alone() {
+    let mut world = World::banks();
+    let legs = [leg(ALDER, BIRCH, USD, 25), leg(ALDER, CEDAR, USD, 26), leg(ALDER, BIRCH, USD, 27)];
+    let entry = world.draft(&legs);
+    let height = world.land(&entry);
+    let items = [0, 1, 2].map(|row| Item::new(height, row));
+    let shown = |index, items: &[Item]| -> Result<Vec<_>, Error> {
+        let receipt = ROW.wallet().receipt_of_items(world.holder(key(index)), entry.id(), items)?;
+        let transfers = check_receipt(&*world, &receipt)?.transfers;
+        Ok(transfers.iter().map(|it| (it.item.unwrap(), it.leg)).collect())
+    };
+    assert_eq!(shown(0, &items[1..2]).unwrap(), [(items[1], legs[1])]);
+    let both = [(items[0], legs[0]), (items[2], legs[2])];
+    assert_eq!(shown(1, &[items[2], items[0], items[2]]).unwrap(), both);
+    let lines = world.statement(key(1), BIRCH).unwrap().0;
+    assert!(lines[1..].iter().map(|line| line.item.unwrap()).eq([items[0], items[2]]));
+
+    for other in [items[1], Item::new(height, 3), Item::new(height - 1, 0)] {
+        assert_eq!(refusal(shown(1, &[items[0], other])), Refusal::NoSuchItem(other));
+    }
+    assert_refused!(shown(0, &[]), Error::Empty(_));
+}
+
+#[test]
+fn an_item_that_was_sealed_wrongly_has_no_receipt() {
+    let mut world = World::banks();
+    let honest = Loose::of(&world.draft(&[leg(ALDER, BIRCH, USD, 25)]));
+    let entry = honest.with(|it| it.rows[0].seal[0] ^= 1);
+    let item = Item::new(world.force(&entry), 0);
+    let receipt = ROW.wallet().receipt_of_items(world.holder(key(1)), entry.id(), &[item]);
+    assert_eq!(refusal(receipt), Refusal::NoReceipt(0));
+}

@@ -14,6 +14,7 @@ pub(super) use pqtadl_ledger::*;
 use rand_chacha::ChaCha20Rng;
 use rand_core::SeedableRng;
 
+use crate::format::{annex::envelopes, transaction::Transaction};
 pub(super) use crate::{ROW, Refusal};
 
 pub(super) const ALDER: AccountId = AccountId(0);
@@ -143,8 +144,24 @@ impl World {
         Holder { ledger: &self.0, key }
     }
 
-    /// A transaction by a wallet that remembers nothing.
+    /// A transaction by a wallet that remembers nothing. One of two payers is drawn again until the
+    /// lower account's rows come first, so that a test can name rows by their places.
     pub(super) fn draft_as(&self, key: &SecretKey, request: &Request) -> Result<Entry, Error> {
+        loop {
+            let entry = self.draft_shuffled(key, request)?;
+            let labels = envelopes(&Transaction::of(&entry)?)?.into_iter().map(|it| it.label);
+            let firsts = Vec::from_iter(labels.filter_map(|label| label.pays.first().copied()));
+            if firsts.len() != 2 || firsts[0] < firsts[1] {
+                return Ok(entry);
+            }
+        }
+    }
+
+    pub(super) fn draft_shuffled(
+        &self,
+        key: &SecretKey,
+        request: &Request,
+    ) -> Result<Entry, Error> {
         let draft =
             ROW.wallet().draft(self.holder(key), request, &mut Payments::default(), &mut rng());
         draft.map(|draft| draft.entry)

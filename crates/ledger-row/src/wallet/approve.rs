@@ -11,6 +11,7 @@ use pqtadl_ledger::{
 use rand_core::CryptoRng;
 
 use super::{
+    authorship,
     decoys::groups_vartime,
     envelope::open_vartime,
     fill::{expect_funds_vartime, fill, merge},
@@ -34,11 +35,17 @@ struct Opened<'a> {
 }
 
 impl<'a> Opened<'a> {
-    fn new(party: &Reader<'_>, proposal: &'a Reviewed) -> Result<Self, Error> {
+    /// `recall` gives the party's legs in a file that has no envelope for it.
+    fn new(
+        party: &Reader<'_>,
+        proposal: &'a Reviewed,
+        recall: impl FnOnce(&Transaction<'a>) -> Option<Vec<Shown>>,
+    ) -> Result<Self, Error> {
         proposal.recheck(party.ledger)?;
         let transaction = Transaction::of(proposal.entry())?;
         let key = party.owner_key(&party.lineage.present).ok_or(Refusal::NoEnvelope)?;
         let legs = open_vartime(party.head, &transaction, party.account.id, key)?;
+        let legs = legs.or_else(|| recall(&transaction)).ok_or(Refusal::NoEnvelope)?;
         Ok(Self { footings: survey(party.ledger, party.head, &transaction)?, transaction, legs })
     }
 
@@ -75,7 +82,8 @@ pub(super) fn preview(
     proposal: &Reviewed,
     paid: &Payments,
 ) -> Result<Preview, Error> {
-    Opened::new(party, proposal)?.preview_vartime(party, paid)
+    Opened::new(party, proposal, |file| authorship::recall_vartime(party, file))?
+        .preview_vartime(party, paid)
 }
 
 /// Fills the owner's rows, or fills them again if one is stale, and touches no other.
@@ -86,7 +94,7 @@ pub(super) fn approve(
     overrides: Overrides,
     rng: &mut dyn CryptoRng,
 ) -> Result<Draft, Error> {
-    let opened = Opened::new(owner, proposal)?;
+    let opened = Opened::new(owner, proposal, |_| None)?;
     let Opened { transaction, footings, legs } = &opened;
     let terms = &transaction.terms;
     // An issuer's fill is all the consent that a change of supply needs.
@@ -120,7 +128,7 @@ pub(super) fn approve(
     if own_footings().any(|footing| *footing != Footing::Unfilled) {
         warnings.push(Warning::ApprovedAgain);
     }
-    let filled = fill(owner, transaction.id, &terms.rows, &own, &owner.key.entropy(rng))?;
+    let filled = fill(owner, transaction.id, &terms.rows, &own, paid, &owner.key.entropy(rng))?;
     let parts = transaction.fills.iter().map(|it| it.map(|(_, part)| (part.content, part.proof)));
     let packet = PacketDraft::new(owner.head.ledger, PacketKind::Transaction, &kit::encode(terms));
     Ok(Draft::new(packet.finish(&merge(parts.collect(), &filled), transaction.annex)?, warnings))

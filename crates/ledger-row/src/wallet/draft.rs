@@ -3,19 +3,20 @@
 use alloc::{collections::BTreeSet, vec, vec::Vec};
 
 use pqtadl_ledger::{
-    Decoys, Draft, Entry, Error, Lane, PacketDraft, PacketKind, Payments, Request,
+    Decoys, Draft, Entry, Error, Lane, Overrides, PacketDraft, PacketKind, Payments, Request,
     kit::{self, Bytes, List, expiry_at, supply_change},
 };
-use pqtadl_zkp_row::{Entropy, Leg, LegKey, Seal};
+use pqtadl_zkp_row::{Entropy, LegKey, Seal};
 use rand_core::{CryptoRng, Rng};
 use zeroize::Zeroizing;
 
 use super::{
+    authorship::{envelope_seed, leg_key},
     decoys::{Room, groups_vartime},
     envelope::{annex, contents_vartime},
     fill::{expect_funds_vartime, fill, merge},
     paid::{catch_up_vartime, expect_unpaid_vartime},
-    plan::{Planned, settle_vartime},
+    plan::{Planned, settle_vartime, shuffle_vartime},
     reader::Reader,
     tag::Tags,
     upkeep::expect_carried,
@@ -27,7 +28,7 @@ use crate::{
         memo::Memo,
         transaction::{RowTerms, TransactionTerms},
     },
-    layout::{asset_at, lane_of, place_of},
+    layout::{asset_at, lane_of},
     transcript,
 };
 
@@ -65,7 +66,7 @@ pub(super) fn draft(
     };
     let options =
         DraftOptions { decoys: &request.decoys, expiry, as_proposal: request.as_proposal };
-    Ok(Draft::new(transact(owner, &settle_vartime(id, rows)?, options, rng)?, Vec::new()))
+    Ok(Draft::new(transact(owner, settle_vartime(id, rows)?, options, paid, rng)?, Vec::new()))
 }
 
 /// One part of a checkpoint: the account pays itself 0 in each lane. That uses the nullifiers of all
@@ -84,17 +85,31 @@ pub(super) fn withdrawal(
         Vec::from_iter(lanes.map(|it| Planned::idle(owner.account.id, asset_at(Lane(it), 0))));
     let expiry = expiry_at(owner.head.height);
     let options = DraftOptions { decoys: &Decoys::Groups, expiry, as_proposal: false };
-    (!rows.is_empty()).then(|| transact(owner, &rows, options, rng)).transpose()
+    if rows.is_empty() {
+        return Ok(None);
+    }
+    // No id is at stake, so earlier keys may be missing. The serials must be checked all the same.
+    let (paid, mut overrides) = (&mut Payments::default(), Overrides::default());
+    overrides.missing_keys = true;
+    catch_up_vartime(owner, paid, overrides)?;
+    transact(owner, rows, options, paid, rng).map(Some)
 }
 
 fn transact(
     owner: &Reader<'_>,
-    planned: &[Planned],
+    mut planned: Vec<Planned>,
     DraftOptions { decoys, expiry, as_proposal }: DraftOptions<'_>,
+    paid: &Payments,
     rng: &mut dyn CryptoRng,
 ) -> Result<Entry, Error> {
     let id = owner.account.id;
-    let has_envelopes = as_proposal || planned.iter().any(|row| row.leg.from != id);
+    let entropy = &entropy_for(owner, &planned, (expiry, decoys, as_proposal), rng);
+    let rng = &mut entropy.stream(&transcript::draft(owner.head.state), "terms");
+    let others_pay = planned.iter().any(|row| row.leg.from != id);
+    if others_pay {
+        shuffle_vartime(&mut planned, rng);
+    }
+    let has_envelopes = as_proposal || others_pay;
     let parties = BTreeSet::from_iter(planned.iter().flat_map(|row| [row.leg.from, row.leg.to]));
     let mut room =
         Room::new(owner.ledger, owner.head, if has_envelopes { parties.len() } else { 0 });
@@ -102,12 +117,13 @@ fn transact(
     let groups: Vec<_> = groups.collect::<Result<_, _>>()?;
     room.check()?;
 
-    let entropy = &entropy_for(owner, planned, (expiry, decoys), rng);
-    let rng = &mut entropy.stream(&transcript::draft(owner.head.state), "terms");
+    let mut nonce = [0; 32];
+    rng.fill_bytes(&mut nonce);
     let legs = Vec::from_iter(planned.iter().enumerate().map(|(place, row)| {
-        let pqtadl_ledger::Leg { from, to, asset, amount } = row.leg;
-        let (asset, key) = (place_of(asset), LegKey::generate(rng));
-        Shown::new(place, Leg { payer: from.0, payee: to.0, asset, amount: amount.0, key })
+        // A proposal's nonce is made from its legs, so their keys cannot be made from it.
+        let key =
+            if has_envelopes { LegKey::generate(rng) } else { leg_key(owner.key, nonce, place) };
+        Shown::of(place, row.leg, key)
     }));
     let seals = kit::try_map(legs.len(), |place| Ok(Seal::of(&legs[place].leg).to_bytes()))?;
     let rows = planned.iter().zip(groups).zip(&seals).map(|((row, groups), seal)| RowTerms {
@@ -117,11 +133,10 @@ fn transact(
         supply: row.supply,
         memo: Bytes(&[]),
     });
-    let mut terms = TransactionTerms { expiry, nonce: [0; 32], rows: rows.collect() };
+    let mut terms = TransactionTerms { expiry, nonce, rows: rows.collect() };
     let contents = if has_envelopes { contents_vartime(&legs) } else { Vec::new() };
-    match has_envelopes {
-        true => terms.nonce = nonce_of(contents.iter().map(|(label, _)| label)),
-        false => rng.fill_bytes(&mut terms.nonce),
+    if has_envelopes {
+        terms.nonce = nonce_of(contents.iter().map(|(label, _)| label));
     }
 
     let tags = Tags::new(owner.head.ledger, &terms);
@@ -134,8 +149,9 @@ fn transact(
 
     let own = Vec::from_iter(legs.iter().filter(|it| it.leg.payer == id.0).cloned());
     expect_funds_vartime(owner, &terms.rows, &own)?;
-    let filled = fill(owner, packet.id(), &terms.rows, &own, entropy)?;
-    let annex = annex(owner.ledger, packet.id(), &contents, rng)?;
+    let filled = fill(owner, packet.id(), &terms.rows, &own, paid, entropy)?;
+    let seed_for = |party| envelope_seed(owner.key, packet.id(), party);
+    let annex = annex(owner.ledger, packet.id(), &contents, seed_for)?;
     packet.finish(&merge(vec![None; legs.len()], &filled), &annex)
 }
 
@@ -144,12 +160,12 @@ fn transact(
 fn entropy_for(
     owner: &Reader<'_>,
     planned: &[Planned],
-    (expiry, decoys): (u64, &Decoys),
+    (expiry, decoys, as_proposal): (u64, &Decoys, bool),
     rng: &mut dyn CryptoRng,
 ) -> Entropy {
     let mut entropy = owner.key.entropy(rng);
     let others = if let Decoys::Among(others) = decoys { &others[..] } else { &[] };
-    entropy.mix("manner", &kit::encode(&(expiry, others)));
+    entropy.mix("manner", &kit::encode(&(expiry, others, as_proposal)));
     for Planned { leg, supply, asked, note } in planned {
         entropy.mix("row", &Zeroizing::new(kit::encode(&(leg, supply, asked, note))));
     }

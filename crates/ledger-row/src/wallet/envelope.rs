@@ -8,7 +8,6 @@ use pqtadl_ledger::{
 };
 use pqtadl_zkp_etl::declassify;
 use pqtadl_zkp_row::Capsule;
-use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
 use crate::{
@@ -31,11 +30,10 @@ pub(crate) fn seal(
     party: &PublicKey,
     id: EntryId,
     legs: &Legs,
-    rng: &mut dyn CryptoRng,
+    seed: &[u8; 32],
 ) -> (Vec<u8>, Vec<u8>) {
-    let (mut seed, legs) = (Zeroizing::new([0; 32]), Zeroizing::new(kit::encode(legs)));
-    rng.fill_bytes(&mut *seed);
-    (Capsule::seal(party, &id.0, &seed).to_bytes(), cipher(&seed, id).lock(&[&legs], legs.len()))
+    let legs = Zeroizing::new(kit::encode(legs));
+    (Capsule::seal(party, &id.0, seed).to_bytes(), cipher(seed, id).lock(&[&legs], legs.len()))
 }
 
 /// For each party, its label and the legs in which it pays or is paid.
@@ -54,12 +52,12 @@ pub(super) fn annex(
     view: &dyn View,
     id: EntryId,
     contents: &[(Label, Legs)],
-    rng: &mut dyn CryptoRng,
+    seed_for: impl Fn(AccountId) -> Zeroizing<[u8; 32]>,
 ) -> Result<Vec<u8>, Error> {
     let mut sealed = Vec::new();
     for (label, legs) in contents {
         let key = get_key(view, get_account(view, label.party)?.owner)?;
-        sealed.push((label, seal(&key, id, legs, rng)));
+        sealed.push((label, seal(&key, id, legs, &seed_for(label.party))));
     }
     let envelopes = sealed.iter().map(|(label, (capsule, legs))| Envelope {
         label: Label::clone(label),
@@ -79,7 +77,7 @@ fn unseal(envelope: &Envelope<'_>, key: &SecretKey, id: EntryId) -> Option<Legs>
     kit::decode(&legs.filter(|_| opens)?).ok()
 }
 
-/// The legs of `party`, each checked against its row.
+/// The legs of `party`, each checked against its row, or `None` if it has no envelope.
 ///
 /// An envelope that leaves out a leg harms nobody. The id admits no other for that party, so the row
 /// is never filled, and the transaction never lands.
@@ -88,9 +86,9 @@ pub(crate) fn open_vartime(
     transaction: &Transaction<'_>,
     party: AccountId,
     key: &SecretKey,
-) -> Result<Vec<Shown>, Error> {
+) -> Result<Option<Vec<Shown>>, Error> {
     let envelope = envelopes(transaction)?.into_iter().find(|it| it.label.party == party);
-    let envelope = envelope.ok_or(Refusal::NoEnvelope)?;
+    let Some(envelope) = envelope else { return Ok(None) };
     let legs = unseal(&envelope, key, transaction.id).ok_or(Refusal::Envelope)?;
     let is_labelled = Label::of_vartime(party, &legs) == envelope.label;
     let rows = &transaction.terms.rows;
@@ -109,5 +107,5 @@ pub(crate) fn open_vartime(
     if !is_labelled || expect_in_order(&legs).is_err() || !legs.iter().all(is_true) {
         return Err(Refusal::FalseEnvelope.into());
     }
-    Ok(legs.0)
+    Ok(Some(legs.0))
 }

@@ -4,12 +4,17 @@
 use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
 
 use pqtadl_ledger::{
-    Amount, EntryId, Error, get_asset,
+    Amount, EntryId, Error, Payments, get_asset,
     kit::{self, Bytes},
 };
-use pqtadl_zkp_row::{Entropy, RowProof, encrypt};
+use pqtadl_zkp_row::{Entropy, Role, RowProof, encrypt, open};
+use subtle::ConstantTimeEq;
 
-use super::reader::{Reader, gain_vartime};
+use super::{
+    paid::serial_reached,
+    reader::{Reader, gain_vartime},
+    sound::expect_sound,
+};
 use crate::{
     chain::{self, Link, Stage},
     format::{
@@ -40,11 +45,15 @@ pub(crate) fn merge<'a>(
 }
 
 /// Fills the rows of `own`, which ascend. Those of one lane must be adjacent, and make one chain.
+///
+/// `paid` must be caught up. A nullifier gives away any change to its column's serial, so each chain
+/// starts only from a column with the serial that the account's own rows lead to.
 pub(crate) fn fill(
     owner: &Reader<'_>,
     id: EntryId,
     rows: &[RowTerms<'_>],
     own: &[Shown],
+    paid: &Payments,
     entropy: &Entropy,
 ) -> Result<Vec<Filled>, Error> {
     let anchor = Anchor { height: owner.head.height, state: owner.head.state };
@@ -59,10 +68,16 @@ pub(crate) fn fill(
     }
 
     let (key, payer) = (owner.key, owner.account.id);
+    let (term, name) = (owner.lineage.present.member.term, &owner.account.name);
     let (mut transcripts, mut legs) = (transcript::Rows::new(id), own.iter());
     let step = |Link { place, terms, follows, .. }: Link<'_>, stage: &Stage| {
         let not_listed = Refusal::Prover(pqtadl_zkp_row::Error::NotListed);
         let (shown, at) = legs.next().zip(position(&terms.groups, payer)).ok_or(not_listed)?;
+        if !follows {
+            let words =
+                stage.with(|_, columns| open(key, Role::Owner, columns[at].head, columns[at].cell));
+            expect_sound(name, words.serial().ct_eq(&*serial_reached(paid, term, terms.lane)))?;
+        }
         let context = &transcripts.unfilled(place);
         let (ciphertext, nullifier, opening) = stage
             .with(|setting, columns| {

@@ -1,10 +1,15 @@
 //! All that a key does on a ledger of this scheme.
 //!
-//! A wallet decrypts only its ledger's copy of a row, never a file's. Decryption and proofs are
+//! A wallet decrypts only its ledger's copy of a row, never a file's. Since a node can lie, it
+//! publishes nothing that it decrypted until `sound` has checked it.
+//!
+//! Decryption and proofs are
 //! constant-time. Sorting, showing and summing an owner's own legs and balances is not: that holds for
 //! each function that says `vartime`, for its private helpers, and for what its callers do with it.
 
 mod approve;
+pub(crate) mod auditors;
+mod authorship;
 mod balances;
 mod decoys;
 pub(crate) mod draft;
@@ -14,6 +19,7 @@ mod paid;
 pub(crate) mod plan;
 pub(crate) mod reader;
 mod showing;
+mod sound;
 mod statement;
 pub(crate) mod tag;
 mod upkeep;
@@ -22,9 +28,9 @@ use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use pqtadl_ledger::{
-    AccountId, Attestation, Balances, Decoys, Draft, Entry, EntryId, Error, Feature, Holder, Leg,
-    Movement, Overrides, Payments, Preview, Question, Request, Reviewed, SchemeWallet, Succession,
-    View, Warning, exhaustive::Purpose,
+    AccountId, Attestation, Balances, Decoys, Draft, Entry, EntryId, Error, Feature, Holder, Item,
+    Leg, Movement, Overrides, Payments, Preview, Question, Request, Reviewed, SchemeWallet,
+    Succession, View, Warning, exhaustive::Purpose,
 };
 use rand_core::CryptoRng;
 use reader::Reader;
@@ -109,9 +115,9 @@ impl SchemeWallet for RowWallet {
         &self,
         holder: Holder<'_>,
         succession: Succession<'_>,
-        rng: &mut dyn CryptoRng,
+        _: &mut dyn CryptoRng,
     ) -> Result<Entry, Error> {
-        upkeep::close(&Reader::owner(holder)?, succession, rng)
+        upkeep::close(&Reader::owner(holder)?, succession)
     }
 
     fn balances(&self, holder: Holder<'_>, account: AccountId) -> Result<Balances, Error> {
@@ -147,5 +153,14 @@ impl SchemeWallet for RowWallet {
 
     fn receipt(&self, holder: Holder<'_>, id: EntryId) -> Result<(Vec<u8>, Vec<Warning>), Error> {
         showing::receipt(holder, id)
+    }
+
+    fn receipt_of_items(
+        &self,
+        holder: Holder<'_>,
+        id: EntryId,
+        items: &[Item],
+    ) -> Result<Vec<u8>, Error> {
+        showing::receipt_of_items(holder, id, items)
     }
 }

@@ -68,6 +68,14 @@ impl Bookmark {
     }
 }
 
+/// The serial to which the rows that `paid` has read lead the column of `term` in `lane`.
+pub(super) fn serial_reached(paid: &Payments, term: u64, lane: Lane) -> Zeroizing<Serial> {
+    let bookmark = kit::decode::<Bookmark>(paid.bookmark()).ok();
+    Zeroizing::new(
+        bookmark.and_then(|it| it.serials.0.get(&(term, lane)).copied()).unwrap_or_default(),
+    )
+}
+
 /// Brings `paid` up to the reader's head. On an error it is left as it was.
 pub(super) fn catch_up_vartime(
     reader: &Reader<'_>,

@@ -9,6 +9,8 @@ use pqtadl_ledger::{
     AccountId, Action, Amount, AssetId, Change, Error, Instruction, Leg, SupplyChange,
 };
 
+use rand_core::CryptoRng;
+
 use super::tag::Asked;
 use crate::{format::memo::Remittance, layout::lane_of};
 
@@ -86,6 +88,20 @@ pub(crate) fn settle_vartime(
     }
     rows.sort_by_key(|row| (row.leg.from, lane_of(row.leg.asset)));
     Ok(rows)
+}
+
+/// Puts the rows of several payers in an order that tells nothing. The public sees where each chain
+/// ends, and every party sees the places of its own rows, so neither the payers' numbers nor the order
+/// of the request may show. The rows of one payer in one lane stay together.
+///
+/// No such row changes a supply or spends what another brings, so any order can be paid.
+pub(crate) fn shuffle_vartime(rows: &mut [Planned], rng: &mut impl CryptoRng) {
+    let mut draw = || (rng.next_u64(), rng.next_u64());
+    let mut chains = BTreeMap::new();
+    rows.sort_by_cached_key(|row| {
+        let chain = (row.leg.from, lane_of(row.leg.asset));
+        (*chains.entry(chain).or_insert_with(&mut draw), draw())
+    });
 }
 
 /// One asset's legs, as transfers from net payers to net receivers. A leg that fits stays as it is.

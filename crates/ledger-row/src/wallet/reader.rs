@@ -139,7 +139,7 @@ impl<'a> Reader<'a> {
                 let found = roster.position_of_auditor(Fingerprint::of(key.public()));
                 position = found.ok_or_else(|| self.history_missing())?;
             }
-            let words = open(key, role, &fill.head()?, &fill.cell(position)?);
+            let words = self.open_cell(&fill, position, (key, role))?;
             let Some(record) = words.record_vartime() else { continue };
             let shown = Shown::new(place, record.leg.clone());
             let leg = shown.moved(&transaction.terms.rows);

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use pqtadl_ledger::{
-    AccountId, Attestation, Change, ClaimError, EntryId, Error, Fingerprint, Holder, Preview,
-    Question, Warning, exhaustive::Purpose, kit::List,
+    AccountId, Attestation, Change, ClaimError, EntryId, Error, Fingerprint, Holder, Item, Name,
+    Preview, Question, Warning, exhaustive::Purpose, kit::List,
 };
 use pqtadl_zkp_row::ClaimProof;
 use rand_core::CryptoRng;
@@ -70,24 +70,64 @@ pub(super) fn changes(reader: &Reader<'_>, height: u64) -> Result<Preview, Error
     })
 }
 
-/// A retired key can still show what it paid and was paid.
+/// The payments of one landed transaction in which the key's account pays or is paid.
+struct OwnPayments {
+    account: Name,
+    height: u64,
+    /// A receipt for those whose seals open.
+    receipt: ReceiptFile,
+    /// The places of the others.
+    unsealed: Vec<usize>,
+}
+
+impl OwnPayments {
+    /// A retired key can still show what it paid and was paid.
+    fn of(holder: Holder<'_>, id: EntryId) -> Result<Self, Error> {
+        let account = holder.ledger.account_owned_by(Fingerprint::of(holder.key.public()))?;
+        let reader = Reader::of(holder, account.ok_or(Error::NotAMember)?.id)?;
+        let height = holder.ledger.height_of(id)?.ok_or(Refusal::NotInLedger)?;
+        let (legs, unsealed): (Vec<_>, Vec<_>) = with_legs(&reader, height, |rows, legs| {
+            let payments = legs.into_iter().filter(|shown| is_payment(shown, rows));
+            payments.partition(|shown| shown.is_sealed_in(rows))
+        })?;
+        let receipt = ReceiptFile { ledger: reader.head.ledger, transaction: id, legs: List(legs) };
+        let unsealed = unsealed.iter().map(Shown::place).collect();
+        Ok(Self { account: reader.account.name, height, receipt, unsealed })
+    }
+}
+
 pub(super) fn receipt(holder: Holder<'_>, id: EntryId) -> Result<(Vec<u8>, Vec<Warning>), Error> {
-    let account = holder.ledger.account_owned_by(Fingerprint::of(holder.key.public()))?;
-    let reader = Reader::of(holder, account.ok_or(Error::NotAMember)?.id)?;
-    let height = holder.ledger.height_of(id)?.ok_or(Refusal::NotInLedger)?;
-    let (legs, unsealed): (Vec<_>, Vec<_>) = with_legs(&reader, height, |rows, legs| {
-        let payments = legs.into_iter().filter(|shown| is_payment(shown, rows));
-        payments.partition(|shown| shown.is_sealed_in(rows))
-    })?;
-    if legs.is_empty() {
+    let OwnPayments { account, receipt, unsealed, .. } = OwnPayments::of(holder, id)?;
+    if receipt.legs.is_empty() {
         return Err(match unsealed.first() {
-            Some(shown) => Refusal::NoReceipt(shown.place()).into(),
-            None => Refusal::NoLeg(reader.account.name).into(),
+            Some(place) => Refusal::NoReceipt(*place).into(),
+            None => Refusal::NoLeg(account).into(),
         });
     }
-    let warnings = unsealed.iter().map(|shown| Warning::NoReceipt { row: shown.place() }).collect();
-    let receipt = ReceiptFile { ledger: reader.head.ledger, transaction: id, legs: List(legs) };
-    Ok((receipt.to_bytes(), warnings))
+    Ok((receipt.to_bytes(), unsealed.into_iter().map(|row| Warning::NoReceipt { row }).collect()))
+}
+
+/// Each leg has a key of its own, so a receipt for some tells nothing of the rest.
+pub(super) fn receipt_of_items(
+    holder: Holder<'_>,
+    id: EntryId,
+    items: &[Item],
+) -> Result<Vec<u8>, Error> {
+    let OwnPayments { height, mut receipt, unsealed, .. } = OwnPayments::of(holder, id)?;
+    if items.is_empty() {
+        return Err(Error::Empty("the receipt would show no item"));
+    }
+    let item_of = |place| Item::new(height, place);
+    for item in items {
+        if unsealed.iter().any(|place| item_of(*place) == *item) {
+            return Err(Refusal::NoReceipt(item.row).into());
+        }
+        if !receipt.legs.iter().any(|shown| item_of(shown.place()) == *item) {
+            return Err(Refusal::NoSuchItem(*item).into());
+        }
+    }
+    receipt.legs.0.retain(|shown| items.contains(&item_of(shown.place())));
+    Ok(receipt.to_bytes())
 }
 
 /// The proof is by the key that owned the account at the claim's height.

@@ -107,6 +107,7 @@ impl<'a> RecordSums<'a> {
             let mut line = Movement::from(StatementLine::new(at, leg.asset, change, *held));
             line.counterparty = [leg.from, leg.to].into_iter().find(|party| *party != id);
             (line.reference, line.date) = (transfer.reference, transfer.date);
+            line.item = transfer.item;
             lines.push(line);
         }
         Ok(lines)

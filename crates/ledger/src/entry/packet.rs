@@ -50,6 +50,7 @@ struct PartRanges {
     content: Range<usize>,
     digest: Digest,
     proof: Range<usize>,
+    proof_digest: Digest,
 }
 
 /// A packet's pieces, borrowed from its entry.
@@ -78,6 +79,8 @@ pub struct Part<'a> {
     pub digest: Digest,
     /// What a ledger may drop. It is empty once that is done.
     pub proof: &'a [u8],
+    /// The BLAKE3 hash of the proof, which a ledger keeps when it drops the proof.
+    pub proof_digest: Digest,
 }
 
 /// The body of a packet: all that its id covers.
@@ -121,10 +124,13 @@ impl Packet {
                 return Err(FormatError::malformed("a proof does not match its digest"));
             }
             let hashed = content.map(|(content, proof)| (context::plain(content.0), proof));
-            parts.push(content.zip(hashed).map(|((content, _), (digest, _))| PartRanges {
-                content: place(content),
-                digest,
-                proof: proof.map_or(kept..kept, place),
+            parts.push(content.zip(hashed).map(|((content, _), (digest, proof_digest))| {
+                PartRanges {
+                    content: place(content),
+                    digest,
+                    proof: proof.map_or(kept..kept, place),
+                    proof_digest,
+                }
             }));
             digests.push(hashed);
         }
@@ -148,6 +154,7 @@ impl Packet {
             offset: place.content.start,
             digest: place.digest,
             proof: &bytes[place.proof.clone()],
+            proof_digest: place.proof_digest,
         };
         Pieces {
             kind: self.kind,

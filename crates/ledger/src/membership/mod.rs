@@ -2,6 +2,7 @@
 //! entries, and their rules are the same in every scheme.
 
 pub(crate) mod content;
+pub(crate) mod evidence;
 pub(crate) mod notices;
 pub(crate) mod operator;
 pub(crate) mod rules;

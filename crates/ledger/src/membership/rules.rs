@@ -99,8 +99,17 @@ pub(crate) fn verify_operator(
     entry: &Entry,
     signature: Bytes<'_>,
 ) -> Result<(), Error> {
-    Signature::from_bytes(signature.0.into())
-        .verify(&Context::new(entry.id()).operator(), &get_key(view, view.head()?.operator)?)
+    verify_signature(&get_key(view, view.head()?.operator)?, entry, signature.0)
+}
+
+/// Checks a signature that `key` made as the operator.
+pub(super) fn verify_signature(
+    key: &PublicKey,
+    entry: &Entry,
+    signature: &[u8],
+) -> Result<(), Error> {
+    Signature::from_bytes(signature.into())
+        .verify(&Context::new(entry.id()).operator(), key)
         .map_err(ProofKind::Operator.failed())
 }
 

@@ -104,6 +104,13 @@ pub trait Archive: History {
     /// [lack its proofs](Entry::is_pruned).
     fn entry_at(&self, height: u64) -> Result<Entry, ViewError>;
 
+    /// The ledger's own copy of the entry at `height`, with its proofs unless the ledger has dropped
+    /// them. An archive whose [`entry_at`](Self::entry_at) leaves proofs out to save bytes must
+    /// provide this.
+    fn entry_with_proofs(&self, height: u64) -> Result<Entry, ViewError> {
+        self.entry_at(height)
+    }
+
     /// Those of `heights` at which an entry touches `account`'s columns or terms, ascending: a
     /// transaction that lists it, or a checkpoint, close or carry of its own.
     fn heights_listing(

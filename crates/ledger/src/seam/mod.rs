@@ -8,6 +8,7 @@
 //! A new scheme implements both, writes its entries as [`Packet`](crate::Packet)s, keeps its state
 //! in [records](crate::RecordName), and may use the [`kit`](crate::kit).
 
+mod item;
 mod outline;
 mod payments;
 pub(crate) mod report;
@@ -16,6 +17,7 @@ mod rules;
 pub(crate) mod scheme;
 mod wallet;
 
+pub use item::{Item, ParseItemError};
 pub use outline::{Outline, RowOutline};
 pub use payments::{Payment, Payments};
 pub use report::{Balances, Draft, Movement, Preview, Receipted, Transfer, Warning};

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::{AccountId, Fingerprint, Lane, SupplyChange};
+use crate::{AccountId, Fingerprint, Lane, SupplyChange, Warning};
 
 /// The public facts of an entry. What does not apply to its kind is empty.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -26,6 +26,8 @@ pub struct Outline {
     pub waiting_for: Vec<AccountId>,
     /// Whether the operator has yet to approve it.
     pub waiting_for_operator: bool,
+    /// What whoever signs or holds it should know, until it has landed.
+    pub warnings: Vec<Warning>,
 }
 
 /// The public facts of one row.

@@ -3,7 +3,7 @@
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::fmt;
 
-use super::Leg;
+use super::{Item, Leg};
 use crate::{
     AccountId, Amount, AssetId, Change, Date, Entry, EntryId, Lane, Name, Receipt, Reference,
     limits::COLUMN_BUDGET,
@@ -74,16 +74,19 @@ pub struct Movement {
     pub reference: Option<Reference>,
     /// The date that the payment's maker gave.
     pub date: Option<Date>,
+    /// The payment's name, once it is in a ledger whose scheme has [receipts](super::Feature::Receipts).
+    pub item: Option<Item>,
 }
 
 impl From<StatementLine> for Movement {
     fn from(line: StatementLine) -> Self {
-        Self { line, counterparty: None, reference: None, date: None }
+        Self { line, counterparty: None, reference: None, date: None, item: None }
     }
 }
 
-/// One leg, as its parties read it.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// One leg, as its parties read it. Two are equal if they say the same, whatever their items, so a
+/// proposal's leg equals the one that landed.
+#[derive(Debug, Clone, Eq)]
 #[non_exhaustive]
 pub struct Transfer {
     /// Who pays whom, and what.
@@ -94,11 +97,20 @@ pub struct Transfer {
     pub reference: Option<Reference>,
     /// The date that the payment's maker gave.
     pub date: Option<Date>,
+    /// The payment's name, once it is in a ledger whose scheme has [receipts](super::Feature::Receipts).
+    pub item: Option<Item>,
+}
+
+impl PartialEq for Transfer {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { leg, supply, reference, date, item: _ } = self;
+        (leg, supply, reference, date) == (&other.leg, &other.supply, &other.reference, &other.date)
+    }
 }
 
 impl From<Leg> for Transfer {
     fn from(leg: Leg) -> Self {
-        Self { leg, supply: Change(0), reference: None, date: None }
+        Self { leg, supply: Change(0), reference: None, date: None, item: None }
     }
 }
 
@@ -177,6 +189,11 @@ pub enum Warning {
     },
     /// The proposal stays open until this height, which is later than a wallet's default.
     LongExpiry(u64),
+    /// This signed change of key or auditors can land at any time, until another one does.
+    CloseNeverLapses {
+        /// Whether it sets a new key.
+        new_key: bool,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -224,6 +241,16 @@ impl fmt::Display for Warning {
                 "row {row} has no receipt, since its payer sealed it wrongly; its money counts all \
                  the same"
             ),
+            Self::CloseNeverLapses { new_key } => {
+                write!(
+                    f,
+                    "this signed change never lapses, and a checkpoint does not withdraw it: once the \
+                     operator has signed, whoever holds the file can land it until another change of \
+                     this account's key or auditors has landed"
+                )?;
+                let keep = "; keep the new key until then, or the account is lost when it lands";
+                f.write_str(if *new_key { keep } else { "" })
+            }
             Self::LongExpiry(height) => write!(
                 f,
                 "this proposal stays open until height {height}; your next payment in its lanes, or \

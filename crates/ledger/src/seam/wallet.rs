@@ -7,7 +7,8 @@ use pqtadl_zkp_etl::SecretKey;
 use rand_core::CryptoRng;
 
 use super::{
-    Balances, Decoys, Draft, Feature, Leg, Movement, Overrides, Payments, Preview, Request, Warning,
+    Balances, Decoys, Draft, Feature, Item, Leg, Movement, Overrides, Payments, Preview, Request,
+    Warning,
 };
 use crate::{
     Account, AccountId, Archive, Attestation, Entry, EntryId, Error, Fingerprint, ProvenKey,
@@ -118,7 +119,8 @@ pub trait SchemeWallet: Sync + RefUnwindSafe {
     ) -> Result<Draft, Error>;
 
     /// Part number `part` of a checkpoint, or `None` past the last. Once the
-    /// [upkeep](Self::upkeep) and all parts have landed, the account's approvals are withdrawn.
+    /// [upkeep](Self::upkeep) and all parts have landed, the account's approvals of transactions are
+    /// withdrawn. Its signed [succession](Self::succession) may [stay open](Warning::CloseNeverLapses).
     fn checkpoint(
         &self,
         holder: Holder<'_>,
@@ -165,6 +167,17 @@ pub trait SchemeWallet: Sync + RefUnwindSafe {
     /// The bytes of a receipt for each leg of transaction `id` in which the key's account pays or
     /// is paid. Anyone can [check](crate::check_receipt) it.
     fn receipt(&self, _holder: Holder<'_>, _id: EntryId) -> Result<(Vec<u8>, Vec<Warning>), Error> {
+        Err(Error::unsupported(Feature::Receipts))
+    }
+
+    /// The bytes of a receipt for these `items` of transaction `id`, which shows nothing of its other
+    /// legs. It refuses an item in which the key's account neither pays nor is paid.
+    fn receipt_of_items(
+        &self,
+        _holder: Holder<'_>,
+        _id: EntryId,
+        _items: &[Item],
+    ) -> Result<Vec<u8>, Error> {
         Err(Error::unsupported(Feature::Receipts))
     }
 }

@@ -9,6 +9,7 @@ mod dishonest;
 mod formats;
 mod freshness;
 mod limits;
+mod lying;
 mod membership;
 mod payments;
 mod proposals;

@@ -56,6 +56,7 @@ impl Wallet<'_> {
 
         let account =
             &basis.accounts[transaction.accounts.partition_point(|id| *id < self.account)];
+        self.expect_proven_readers(account)?;
         let keys = &KeyLoader::default().load(view, slice::from_ref(account))?.remove(0);
         let (mut open, mut balances) = (Vec::new(), Vec::new());
         for (index, cell) in transaction.cells().enumerate() {

@@ -113,7 +113,10 @@ impl Wallet<'_> {
 
         let account = get_account(view, self.account)?;
         let keys = match auditors {
-            None => KeyLoader::default().load(view, slice::from_ref(&account))?.remove(0),
+            None => {
+                self.expect_proven_readers(&account)?;
+                KeyLoader::default().load(view, slice::from_ref(&account))?.remove(0)
+            }
             Some(auditors) => {
                 let fingerprints: Vec<_> = auditors.iter().map(ProvenKey::fingerprint).collect();
                 expect_distinct_keys(account.owner, &fingerprints)?;

@@ -8,7 +8,7 @@ use subtle::ConstantTimeEq;
 
 use super::{plan::reveal, prove::mix};
 use crate::{
-    Attestation, Claim, ClaimError, Error, History, Question, Wallet,
+    Attestation, Claim, ClaimError, Error, Fingerprint, History, Question, Wallet,
     codec::{self, Bytes},
     context::{self, Context},
     paper::{
@@ -40,7 +40,9 @@ impl Wallet<'_> {
         question: Question,
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> Result<Attestation, Error> {
-        if question.account.id != self.account() {
+        // The com′ are made to the key that the question's record names.
+        let owner = Fingerprint::of(self.key.public());
+        if question.account.id != self.account() || question.account.owner != owner {
             return Err(Error::NotAReader(question.account.name));
         }
         let subject = Subject::of(history, question)?;

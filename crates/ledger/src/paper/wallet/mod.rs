@@ -1,6 +1,7 @@
 //! An owner's side of the paper's schemes: it pays, approves, compresses and reads.
 
 mod approve;
+mod auditors;
 pub(crate) mod checkpoint;
 mod claim;
 mod decoys;
@@ -22,7 +23,7 @@ pub use viewer::Viewer;
 
 use super::column::{get_column_head, intact_column};
 use crate::{
-    AccountId, Amount, AssetId, Change, Column, ColumnId, Decoys, Draft, EntryId, Error,
+    AccountId, Amount, AssetId, Change, Column, ColumnId, Decoys, Digest, Draft, EntryId, Error,
     Fingerprint, Head, Lane, Leg, SupplyChange, View, Warning,
     limits::COLUMN_WARNING,
     model::{state::expect_ledger, supply::supply_change},
@@ -32,7 +33,7 @@ use crate::{
 /// [`Scheme::wallet`](crate::Scheme::wallet) serves any scheme.
 ///
 /// It keeps no state: every balance is decrypted from the view, which must therefore be the owner's
-/// own.
+/// own. A view that may lie belongs with `Scheme::wallet`, which checks who the auditors are.
 ///
 /// ```
 #[doc = crate::example::two_banks!()]
@@ -50,6 +51,8 @@ pub struct Wallet<'k> {
     pub(crate) key: &'k SecretKey,
     ledger: EntryId,
     account: AccountId,
+    /// The hash of the account's owner and auditors, once they are proven.
+    readers: Option<Digest>,
 }
 
 impl<'k> Wallet<'k> {
@@ -57,7 +60,8 @@ impl<'k> Wallet<'k> {
     pub fn open(view: &dyn View, key: &'k SecretKey) -> Result<Self, Error> {
         view.head()?.scheme.expect_commitments()?;
         let account = view.account_owned_by(Fingerprint::of(key.public()))?;
-        Ok(Self { key, ledger: view.head()?.ledger, account: account.ok_or(Error::NotAMember)?.id })
+        let account = account.ok_or(Error::NotAMember)?.id;
+        Ok(Self { key, ledger: view.head()?.ledger, account, readers: None })
     }
 
     /// Its account.
@@ -167,6 +171,10 @@ impl<'k> Wallet<'k> {
         self.head(view)?;
         let issuer = (!supply.is_empty()).then_some(self.account);
         let plan = Plan::new_vartime(view, postings, supply, decoys)?;
+        let mut listed = plan.header.accounts.iter().zip(&plan.accounts);
+        if let Some((_, own)) = listed.find(|(id, _)| **id == self.account) {
+            self.expect_proven_readers(own)?;
+        }
         let authorisations = self.authorise(view, &plan)?;
         let entropy = self.key.entropy(rng);
         let entry = prove::transaction(view, &plan, &authorisations, self.key, issuer, entropy)?;

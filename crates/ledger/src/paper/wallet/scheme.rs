@@ -36,7 +36,8 @@ impl SchemeWallet for PaperWallet {
         if request.expires_in.is_some() {
             return Err(Error::unsupported(Feature::Expiry));
         }
-        let (wallet, decoys, mut legs) = (Wallet::open(ledger, key)?, &request.decoys, Vec::new());
+        let wallet = Wallet::open_with_proven_auditors(ledger, key)?;
+        let (decoys, mut legs) = (&request.decoys, Vec::new());
         for instruction in &request.instructions {
             match instruction.action {
                 Action::Transfer(leg) => legs.push(leg),
@@ -75,7 +76,7 @@ impl SchemeWallet for PaperWallet {
     ) -> Result<Draft, Error> {
         let entry = match PaperEntry::of(proposal.entry()) {
             Ok(PaperEntry::Transaction(_)) => {
-                Wallet::open(ledger, key)?.approve(ledger, proposal, rng)?
+                Wallet::open_with_proven_auditors(ledger, key)?.approve(ledger, proposal, rng)?
             }
             Ok(PaperEntry::Checkpoint(_)) | Err(_) => {
                 Operator::new(key).approve(ledger, proposal, rng)?
@@ -90,7 +91,7 @@ impl SchemeWallet for PaperWallet {
         part: u32,
         rng: &mut dyn CryptoRng,
     ) -> Result<Option<Entry>, Error> {
-        let wallet = Wallet::open(ledger, key)?;
+        let wallet = Wallet::open_with_proven_auditors(ledger, key)?;
         let lanes = wallet.parts(ledger)?.nth(part as usize);
         lanes.map(|lanes| wallet.compress(ledger, lanes, rng)).transpose()
     }
