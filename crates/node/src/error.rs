@@ -15,7 +15,7 @@ pub(crate) enum Error {
     File(#[from] pqtadl_files::Error),
     #[error(transparent)]
     Store(#[from] pqtadl_store::Error),
-    #[error("cannot use {}: {source}; check the path, its permissions and the free space", path.display())]
+    #[error("cannot use {}: {source}; check the path, its permissions, the free space and the limit on open files", path.display())]
     Io { path: PathBuf, source: io::Error },
     #[error("{} is not {expected} that this version can read; check that it is the right file", path.display())]
     WrongFile { path: PathBuf, expected: &'static str },
@@ -49,16 +49,20 @@ pub(crate) enum Error {
     Votes(PathBuf),
     #[error("{0}; run `pqtadl-node check --repair` on this folder, and start the node")]
     Damaged(String),
-    #[error("{} is of version 0.1.0; start the node once, which checks and upgrades it", .0.display())]
+    #[error("{} has the old archive layout; start the node once, which checks and upgrades it", .0.display())]
     NotUpgraded(PathBuf),
     #[error("there is no ledger of this network in {}; start the node once", .0.display())]
     NotStarted(PathBuf),
     #[error(
-        "final block {block} cannot be applied: {reason}; if this node's ledger is damaged or was written to directly, move the `ledger` folder away, and the node rebuilds it from its peers"
+        "the network's history has forked: {0}; the voters have signed both histories, as they do when all are restored from an older copy, so this is no fault of this node's ledger: keep every node's folder, and found a new network on the export of the history that the banks choose"
+    )]
+    Fork(String),
+    #[error(
+        "final block {block} cannot be applied: {reason}; if this node's ledger is damaged or was written to directly, or was copied from another history, move the `ledger` folder away and keep it, and the node rebuilds it from its peers"
     )]
     Unfit { block: u64, reason: Cause },
     #[error(
-        "the agreement engine stopped; see the log above for why, check the disk's free space, and run `pqtadl-node check` on the node's folder"
+        "the agreement engine stopped; see the log above for why, check the disk's free space and the limit on open files, and run `pqtadl-node check` on the node's folder"
     )]
     EngineStopped,
 }

@@ -82,8 +82,9 @@ impl Folder {
     /// Keeps other nodes out of the folder until the file is dropped.
     pub(crate) fn lock(&self) -> Result<File, Error> {
         let path = self.0.join("lock");
-        let file =
-            File::options().create(true).append(true).open(&path).map_err(Error::at(&path))?;
+        // Windows cannot lock a file that is open only to append.
+        let file = File::options().create(true).write(true).truncate(false).open(&path);
+        let file = file.map_err(Error::at(&path))?;
         match file.try_lock() {
             Ok(()) => Ok(file),
             Err(TryLockError::WouldBlock) => Err(Error::AlreadyRunning(self.0.clone())),

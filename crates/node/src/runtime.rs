@@ -23,9 +23,9 @@ use futures::future::BoxFuture;
 use rand_core::{CryptoRng, TryCryptoRng, TryRng};
 
 /// The engine's name for the actor that signs votes and owns the view timers.
-const VOTER: &str = "voter";
+pub(crate) const VOTER: &str = "voter";
 /// The engine's name for the actor that gives up at once on a leader who has long been silent.
-const BATCHER: &str = "batcher";
+pub(crate) const BATCHER: &str = "batcher";
 
 /// What the engine needs of a runtime: tokio's in a node, the deterministic one in a simulation.
 pub(crate) trait Runtime:

@@ -12,7 +12,9 @@ use commonware_cryptography::blake3::Digest;
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, params};
 
 const MAGIC: &[u8] = b"PQTADLCH\0\x01";
+/// On macOS only `fullfsync` makes a commit wait for the drive itself.
 const SETUP: &str = "
+    PRAGMA fullfsync = ON;
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = FULL;
     PRAGMA wal_autocheckpoint = 64;
@@ -143,5 +145,18 @@ impl Index {
     pub(super) fn is_sound(&self) -> bool {
         let verdict = self.0.query_row("PRAGMA integrity_check(1)", [], |found| found.get(0));
         verdict.is_ok_and(|verdict: String| verdict == "ok")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_commit_waits_for_the_drive() {
+        let folder = tempfile::tempdir().unwrap();
+        let index = Index::open(&folder.path().join("chain.sqlite")).unwrap();
+        let setting = |name| index.number(&format!("PRAGMA {name}"), []).unwrap();
+        assert_eq!(["synchronous", "fullfsync"].map(setting), [Some(2), Some(1)]);
     }
 }

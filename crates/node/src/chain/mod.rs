@@ -118,6 +118,46 @@ impl Chain {
         Height::new(self.tip().height)
     }
 
+    /// Whether the block at `height` is applied, or waits here for its turn.
+    pub(crate) fn has_block(&self, height: Height) -> bool {
+        self.0.blocks.has(height.get()) || height <= self.recorded()
+    }
+
+    /// Refuses a final block whose parent is not the block that this node applied before it.
+    pub(crate) fn check_parent_of(&self, block: &Block) -> Result<(), Error> {
+        let height = block.height.get().saturating_sub(1);
+        // A header that cannot be read shows nothing.
+        match lock(&self.0.index).get(height) {
+            Ok(ours) if ours.digest != block.parent => Err(Error::Fork(format!(
+                "final block {} follows {:.16}, but this node's final block {height} is {:.16}",
+                block.height,
+                block.parent.to_string(),
+                ours.digest.to_string(),
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses a verified certificate from a view that this node has passed, unless its block is
+    /// one that this node applied.
+    pub(crate) fn check_not_forked_by(&self, theirs: &FinalCertificate) -> Result<(), Error> {
+        let index = lock(&self.0.index);
+        let header = self.tip().certified.and_then(|height| index.get(height).ok());
+        let ours = header.as_ref().and_then(certificate_in);
+        let (round, digest) = (theirs.round(), theirs.proposal.payload);
+        if ours.is_some_and(|ours| round <= ours.round())
+            && matches!(index.height_of(&digest), Ok(None))
+        {
+            return Err(Error::Fork(format!(
+                "block {:.16} became final in view {} of epoch {}, but this node's final blocks pass that view without it",
+                digest.to_string(),
+                round.view(),
+                round.epoch(),
+            )));
+        }
+        Ok(())
+    }
+
     /// The last block whose certificate is here.
     pub(crate) fn certified(&self) -> Option<Height> {
         self.0
@@ -181,6 +221,7 @@ impl Chain {
         }
         if let Ok(header) = index.get(height)
             && header.certificate.is_empty()
+            && header.digest == certificate.proposal.payload
         {
             index
                 .put(&Header { certificate: certificate.encode(), ..header })
@@ -245,5 +286,14 @@ impl Chain {
         self.0.damage.raise(format_args!(
             "this node cannot read {what}: {why}; it goes on, but stop it and run `pqtadl-node check --repair` on its folder"
         ));
+    }
+}
+
+/// Makes these blocks look as if only a later block's certificate had made them final.
+#[cfg(test)]
+pub(crate) fn forget_certificates(consensus: &Path, heights: impl Iterator<Item = u64>) {
+    let index = Index::open(&consensus.join("chain/chain.sqlite")).unwrap();
+    for height in heights {
+        index.put(&Header { certificate: Bytes::new(), ..index.get(height).unwrap() }).unwrap();
     }
 }

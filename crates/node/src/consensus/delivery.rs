@@ -61,8 +61,12 @@ impl Delivery {
 
     /// Applies and records the next block. Taking one again changes nothing.
     pub(super) async fn take(mut self, block: Digested<Block>) -> Result<Self, Error> {
-        let ledger = self.parts.ledger.clone();
-        let before = unblock(move || ledger.height()).await.map_err(Error::Ledger)?;
+        let (Parts { ledger, chain, .. }, next) = (self.parts.clone(), block.inner_shared());
+        let before = unblock(move || {
+            chain.check_parent_of(&next)?;
+            ledger.height().map_err(Error::Ledger)
+        })
+        .await?;
         self.parts.replica.apply(block.inner_shared()).await?;
         unblock(move || self.record(&block, before).map(|()| self)).await
     }

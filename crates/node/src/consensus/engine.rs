@@ -22,6 +22,7 @@ use futures::future::select_all;
 use tokio::sync::watch;
 
 use super::{
+    backfill::{self, Backfill},
     delivery::Delivery,
     epochs::Epochs,
     gossip::Gossip,
@@ -159,7 +160,7 @@ pub(crate) async fn start<E: Runtime>(
                 key_write_buffer: BUFFER,
                 value_write_buffer: BUFFER,
                 block_codec_config: (),
-                max_repair: NZUsize!(4),
+                max_repair: backfill::AT_ONCE,
                 max_pending_acks: NZUsize!(1),
                 strategy: Sequential,
             },
@@ -179,7 +180,7 @@ pub(crate) async fn start<E: Runtime>(
     );
     let silence = FETCH_SILENCE.max(5 * leader_timeout);
     let (backfill, fetching) = link::patient(backfill.0, backfill.1, silence);
-    let resolver = marshal::resolver::p2p::init(
+    let (deliveries, resolver) = marshal::resolver::p2p::init(
         context.child("backfill"),
         marshal::resolver::p2p::Config {
             public_key: parts.me.clone(),
@@ -194,6 +195,11 @@ pub(crate) async fn start<E: Runtime>(
         backfill,
     );
 
+    let backfill = Backfill::new(resolver, parts.chain.clone());
+    let fetching = fetching.run({
+        let backfill = backfill.clone();
+        move |key| backfill.failed(key)
+    });
     let gossip = Gossip::new(parts.clone(), talk.0);
     let mut actors = vec![
         spawn(
@@ -204,7 +210,7 @@ pub(crate) async fn start<E: Runtime>(
         spawn(&context, "fetching", fetching),
         peers.start(),
         broadcast.start(proposals),
-        marshal_actor.start(reporter, buffer, resolver),
+        marshal_actor.start(reporter, buffer, (deliveries, backfill)),
     ];
     if let Some(upgrade::Leftovers { candidates, whole }) = leftovers {
         for (round, block) in candidates {
@@ -217,16 +223,17 @@ pub(crate) async fn start<E: Runtime>(
     }
     let channels = [("votes", votes), ("certificates", certificates), ("missing", missing)];
     let channels = channels.map(|(name, (outbox, receiver))| {
-        let switch = Switch::new(outbox);
-        actors.push(spawn(&context, name, switch.clone().run(receiver)));
+        let (switch, gossip) = (Switch::new(outbox), gossip.clone());
+        actors.push(spawn(
+            &context,
+            name,
+            switch.clone().run(receiver, move || gossip.is_far_behind()),
+        ));
         switch
     });
+    let listening = gossip.clone().listen(talk.1, channels[1].clone(), marshal.clone());
+    let listening = context.child("listen").spawn(|_| listening);
     actors.extend([
-        spawn(
-            &context,
-            "listen",
-            gossip.clone().listen(talk.1, channels[1].clone(), marshal.clone()),
-        ),
         spawn(&context, "beat", gossip.clone().beat(channels[1].clone())),
         spawn(&context, "lookout", lookout::watch(parts.clone(), gossip.clone(), contacts)),
     ]);
@@ -241,6 +248,7 @@ pub(crate) async fn start<E: Runtime>(
             biased;
             Ok(Err(error)) = delivery => error,
             Ok(Err(error)) = voting => error,
+            Ok(Err(error)) = listening => error,
             _ = select_all(actors) => Error::EngineStopped,
         }
     };

@@ -159,6 +159,18 @@ impl Provider for Epochs {
     }
 }
 
+/// commonware asks that a height's epoch never changes. That holds here up to the block after the
+/// last applied one. A higher block is reported in the present epoch, and may turn out to lie in a
+/// later one. Each of commonware's questions is safe under that:
+///
+/// - Marshal checks a fetched certificate against its height's epoch. It fetches only heights below
+///   a certificate that this node has verified, and so of an epoch that this node knows.
+/// - Marshal drops the requests of epochs that end at or below its last block. If that block ends
+///   its epoch and is not applied yet, the requests are merely dropped one block later.
+/// - Marshal files an ancestor of a proposal under its height's epoch, and looks for it in all.
+/// - `Inline` would let a proposal pass the end of an epoch that is still open. So `BlockRules`
+///   judges that itself: an empty block by its parent's entries, and any other by waiting in
+///   [`Epochs::goes_on_after`]. `Reproposals` takes the place of its check of a repeated last block.
 impl Epocher for Epochs {
     fn containing(&self, height: Height) -> Option<EpochInfo> {
         let electorates = self.electorates.borrow().clone();

@@ -108,11 +108,11 @@ impl Lookout {
             |(_, link): &(_, LinkState)| link.bulk.is_some_and(|when| time.since(when) < SILENCE);
         if let Some(names) = names(true) {
             Some(format!(
-                "this node needs block {next}, but its entries were pruned, and their proofs dropped, at {names}; list a peer that has them, or copy ledger/ and consensus/chain from a node that you trust"
+                "this node cannot catch up: it needs block {next}, but its entries were pruned, and their proofs dropped, at {names}; list a peer that has them, or copy ledger/ and consensus/chain from a node that you trust"
             ))
         } else if let Some(names) = names(false) {
             Some(format!(
-                "this node needs block {next}, but the blocks are damaged at {names}; repair that node, or list a peer that has them"
+                "this node cannot catch up: it needs block {next}, but the blocks are damaged at {names}; repair that node, or list a peer that has them"
             ))
         } else if links.all().iter().any(flows) {
             None

@@ -1,6 +1,7 @@
 //! Agreement, by commonware: simplex orders the blocks, and marshal fetches and delivers them.
 
 mod application;
+mod backfill;
 mod check;
 mod clock;
 mod delivery;
@@ -9,9 +10,7 @@ mod dishonest;
 mod engine;
 mod epochs;
 mod gossip;
-mod intake;
 mod lookout;
-mod message;
 mod parts;
 mod roster;
 mod scrub;

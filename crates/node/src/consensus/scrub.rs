@@ -32,9 +32,14 @@ use crate::{
 
 /// What the names of marshal's partitions start with.
 pub(super) const RECENT: &str = "recent";
+/// Where marshal notes the last block that was acknowledged, and the epochs that it has cached.
+pub(super) const PROGRESS: &str = "recent-application-metadata";
+pub(super) const EPOCHS: &str = "recent-cache-metadata";
 /// Each view has its own files, so that a block leaves the disk as soon as marshal lets go of it.
 pub(super) const VIEWS_PER_FILE: NonZeroU64 = NZU64!(1);
-const ARCHIVES: [&str; 5] =
+/// How many views of each archive are kept at a start. Marshal holds all their files open.
+pub(super) const VIEWS_KEPT: usize = 32;
+pub(super) const ARCHIVES: [&str; 5] =
     ["verified", "notarized", "certified", "notarizations", "finalizations"];
 
 pub(super) fn journal_name(epoch: Epoch) -> String {
@@ -209,6 +214,37 @@ async fn read_through<E: Runtime, V: CodecShared>(
     Ok(archive.sync().await.map(drop)?)
 }
 
+/// Drops all but the newest views of an archive. A node that lagged without a bound may have left
+/// more files than a process can open, and its peers have those blocks.
+async fn trim<E: Runtime>(
+    context: &Clocked<E>,
+    folder: &Path,
+    [markers, keys, values]: &[String; 3],
+) -> Result<(), Error> {
+    // A file's name is its view, in big-endian bytes.
+    let mut views = context.scan(keys).await.unwrap_or_default();
+    views.sort();
+    let Some(last_dropped) = views.iter().nth_back(VIEWS_KEPT) else { return Ok(()) };
+    // The archive takes a marker without its file for damage, and makes missing markers anew.
+    discard(context, folder, markers).await?;
+    for partition in [values, keys] {
+        let names = context.scan(partition).await.unwrap_or_default();
+        for name in names.iter().filter(|name| *name <= last_dropped) {
+            let removed = context.remove(partition, Some(name)).await;
+            removed.map_err(std::io::Error::other).map_err(Error::at(&folder.join(partition)))?;
+        }
+    }
+    Ok(())
+}
+
+/// The first and the last epoch of which marshal may have an archive.
+pub(super) async fn cached_epochs<E: Runtime>(
+    context: Clocked<E>,
+) -> Result<Option<(Epoch, Epoch)>, metadata::Error> {
+    let config = metadata::Config { partition: EPOCHS.into(), codec_config: ((), ()) };
+    Ok(Metadata::<_, u8, (Epoch, Epoch)>::init(context, config).await?.get(&0).copied())
+}
+
 /// Makes marshal's cache readable, and forgets how far marshal had come: the chain knows that.
 /// Returns what was wrong.
 pub(super) async fn cache<E: Runtime>(
@@ -216,19 +252,17 @@ pub(super) async fn cache<E: Runtime>(
     folder: &Path,
     present: Epoch,
 ) -> Result<Vec<String>, Error> {
-    discard(context, folder, &format!("{RECENT}-application-metadata")).await?;
-    let (name, mut repairs) = (format!("{RECENT}-cache-metadata"), Vec::new());
-    let config = metadata::Config { partition: name.clone(), codec_config: ((), ()) };
-    let span = Metadata::<_, u8, (Epoch, Epoch)>::init(context.child("span"), config).await;
-    let (first, last) = match span.map(|span| span.get(&0).copied()) {
+    discard(context, folder, PROGRESS).await?;
+    let (name, mut repairs) = (EPOCHS, Vec::new());
+    let (first, last) = match cached_epochs(context.child("span")).await {
         Ok(Some((first, last))) if first <= present => (first, last.max(present)),
         // The chain has been cut back, and marshal would ignore the epochs that it has passed.
         unfit => {
             if let Err(error) = unfit {
-                let error = unless_passing(error.into(), &folder.join(&name))?;
+                let error = unless_passing(error.into(), &folder.join(name))?;
                 repairs.push(format!("consensus/{name} is damaged, and is started anew: {error}"));
             }
-            discard(context, folder, &name).await?;
+            discard(context, folder, name).await?;
             (Epoch::zero(), present)
         }
     };
@@ -240,6 +274,7 @@ pub(super) async fn cache<E: Runtime>(
             {
                 continue;
             }
+            trim(context, folder, &partitions).await?;
             let child = context.child(archive).with_attribute("epoch", epoch);
             let (names, any) =
                 (partitions.clone(), Committee::certificate_codec_config_unbounded());

@@ -156,10 +156,15 @@ impl Switch {
         drop(self.route(epoch).map(|route| route.try_send(message)));
     }
 
-    pub(crate) async fn run(self, mut receiver: impl Receiver<PublicKey = PublicKey>) {
+    /// Passes the peers' messages on, but drops those that come while `is_deaf` holds.
+    pub(crate) async fn run(
+        self,
+        mut receiver: impl Receiver<PublicKey = PublicKey>,
+        is_deaf: impl Fn() -> bool,
+    ) {
         while let Ok((peer, message)) = receiver.recv().await {
             let (epoch, message) = untag(message);
-            if let Some(route) = self.route(epoch) {
+            if let Some(route) = self.route(epoch).filter(|_| !is_deaf()) {
                 // An engine that has ended takes nothing more.
                 drop(route.send((peer, message)).await);
             }

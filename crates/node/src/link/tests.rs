@@ -3,15 +3,17 @@
 use std::{net::SocketAddr, time::Duration};
 
 use commonware_codec::Encode;
-use commonware_cryptography::Signer;
+use commonware_consensus::{marshal::resolver::handler::Key, types::Height};
+use commonware_cryptography::{Signer, blake3::Digest};
 use commonware_p2p::{
     Address, AddressableManager, Receiver, Recipients, Sender, authenticated::lookup,
 };
+use commonware_resolver::{Consumer, Delivery, Resolver, p2p};
 use commonware_runtime::{
     Clock, Quota, Runner as _, Spawner, Supervisor,
     deterministic::{Context, Runner},
 };
-use commonware_utils::{NZU32, NZUsize, ordered::Map};
+use commonware_utils::{NZDuration, NZU32, NZUsize, channel::oneshot, ordered::Map};
 use futures::future::BoxFuture;
 
 use super::*;
@@ -25,6 +27,7 @@ struct End {
     peer: PublicKey,
     outbox: Outbox,
     receiver: lookup::Receiver<PublicKey>,
+    oracle: lookup::Oracle<PublicKey>,
 }
 
 /// A clock that is so far ahead.
@@ -65,7 +68,7 @@ async fn pair(context: &Context, ends: [(&[u8], u32); 2]) -> [End; 2] {
         oracle.track(0, Map::from_iter_dedup([(peer.clone(), Address::from(address(1 - end)))]));
         let (sender, receiver) = network.register(0, Quota::per_second(NZU32!(256)));
         network.start();
-        End { outbox: Outbox::new(sender, links.clone()), links, peer, receiver }
+        End { outbox: Outbox::new(sender, links.clone()), links, peer, receiver, oracle }
     });
     context.sleep(8 * SECOND).await;
     ends
@@ -118,8 +121,8 @@ fn a_peer_ties_up_only_a_few_messages_each_way() {
 fn requests_are_rationed_and_fail_when_the_peer_is_silent_or_trickles() {
     Runner::default().start(async |context| {
         let [ours, mut theirs] = pair(&context, [(b"ours", 0); 2]).await;
-        let ((mut outbox, mut resolver), task) = patient(ours.outbox, ours.receiver, 10 * SECOND);
-        context.child("patient").spawn(|_| task);
+        let ((mut outbox, mut resolver), feeder) = patient(ours.outbox, ours.receiver, 10 * SECOND);
+        context.child("patient").spawn(|_| feeder.run(drop));
         let time = Time::simulated(&context);
         let message = |id: u8, kind: u8, rest: &[u8]| [&[id; 8][..], &[kind], rest].concat();
 
@@ -155,5 +158,80 @@ fn requests_are_rationed_and_fail_when_the_peer_is_silent_or_trickles() {
             assert!((ends..=ends + 4).contains(&waited), "{waited} s, and not {ends}");
             assert_eq!(outcome.as_ref(), answer.map_or(message(9, 2, b""), |_| reply.clone()));
         }
+    });
+}
+
+/// Has a value for height 1 alone, and keeps the values that it is given.
+#[derive(Clone, Default)]
+struct OneValue(Arc<Mutex<Vec<Bytes>>>);
+
+impl p2p::Producer for OneValue {
+    type Key = Key<Digest>;
+
+    fn produce(&mut self, key: Key<Digest>) -> oneshot::Receiver<Bytes> {
+        let (sender, receiver) = oneshot::channel();
+        if key == (Key::Finalized { height: Height::new(1) }) {
+            sender.send("value".into()).unwrap();
+        }
+        receiver
+    }
+}
+
+impl Consumer for OneValue {
+    type Key = Key<Digest>;
+    type Value = Bytes;
+    type Subscriber = ();
+    type Outcome = bool;
+
+    fn deliver(&mut self, _: Delivery<Key<Digest>, ()>, value: Bytes) -> oneshot::Receiver<bool> {
+        lock(&self.0).push(value);
+        let (sender, receiver) = oneshot::channel();
+        sender.send(true).unwrap();
+        receiver
+    }
+}
+
+/// `fetch` reads and writes the resolver's messages, whose format is private to commonware.
+#[test]
+fn commonwares_resolver_has_the_wire_format_that_fetch_assumes() {
+    Runner::default().start(async |context| {
+        let [mut ours, theirs] = pair(&context, [(b"ours", 0); 2]).await;
+        let values = OneValue::default();
+        let config = p2p::Config {
+            peer_provider: theirs.oracle.clone(),
+            blocker: theirs.oracle,
+            consumer: values.clone(),
+            producer: values.clone(),
+            mailbox_size: NZUsize!(16),
+            me: Some(ours.peer.clone()),
+            fetch_timeout: NZDuration!(Duration::from_hours(1)),
+            fetch_retry_delay: SECOND,
+            priority_requests: true,
+            priority_responses: true,
+        };
+        let (engine, mut resolver) = p2p::Engine::new(context.child("resolver"), config);
+        engine.start((theirs.outbox, theirs.receiver));
+        let time = Time::simulated(&context);
+        let mut exchange = async |message: Option<Vec<u8>>| {
+            message.map(|message| ours.outbox.send(Recipients::All, message, true));
+            let answer = time.within(5 * SECOND, ours.receiver.recv()).await;
+            answer.map(|answer| answer.unwrap().1.as_ref().to_vec())
+        };
+        let key = |height| Key::<Digest>::Finalized { height: Height::new(height) };
+        let message = |id: &[u8], kind: u8, rest: &[u8]| Some([id, &[kind], rest].concat());
+        let (id, value) = (&[7; 8], Bytes::from("value").encode());
+
+        let reply = exchange(message(id, fetch::REQUEST, &key(1).encode())).await;
+        assert_eq!(reply, message(id, fetch::REPLY, &value));
+        let failure = exchange(message(id, fetch::REQUEST, &key(2).encode())).await;
+        assert_eq!(failure, message(id, fetch::FAILURE, b""));
+
+        // Only a failure that it understands makes the resolver ask again within the hour.
+        resolver.fetch(key(3));
+        let first = exchange(None).await.unwrap();
+        assert_eq!(Some(&first), message(&first[..8], fetch::REQUEST, &key(3).encode()).as_ref());
+        let second = exchange(message(&first[..8], fetch::FAILURE, b"")).await.unwrap();
+        assert_eq!(exchange(message(&second[..8], fetch::REPLY, &value)).await, None);
+        assert_eq!(*lock(&values.0), ["value"]);
     });
 }

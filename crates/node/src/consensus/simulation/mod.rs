@@ -1,7 +1,10 @@
 //! Whole networks in commonware's deterministic runtime, with the real transport, engine and chain,
 //! and a toy ledger. This is compiled only for tests.
 
+mod forks;
+mod lagging;
 mod peers;
+mod private_names;
 mod scenarios;
 mod toy;
 mod wire;
@@ -19,7 +22,7 @@ use commonware_consensus::{
     types::Round,
 };
 use commonware_cryptography::{Signer, blake3::Digest, certificate::Scheme};
-use commonware_runtime::{Spawner, Supervisor, deterministic::Context};
+use commonware_runtime::{Spawner, Storage, Supervisor, deterministic::Context};
 use tempfile::TempDir;
 use tokio::sync::watch;
 use toy::{Record, Toy};
@@ -32,6 +35,7 @@ use super::{
     voting::{Observer, equivocator},
 };
 use crate::{
+    error::Error,
     health::{Health, lock},
     identity::{NodeKey, PublicKey},
     metrics::Metrics,
@@ -73,6 +77,18 @@ struct Node {
     toy: Arc<Toy>,
     gossip: Gossip,
     health: Health,
+    /// Why the node has stopped. A test that expects this must take it.
+    failure: Arc<Mutex<Option<Error>>>,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if let Some(error) = lock(&self.failure).take()
+            && !std::thread::panicking()
+        {
+            panic!("{error}");
+        }
+    }
 }
 
 impl Node {
@@ -181,9 +197,27 @@ impl World {
         };
         let runtime =
             Clocked::new(context.child("engine"), time).storing_under(format!("{machine}-"));
-        let (gossip, failure) = start(runtime, setup).await.unwrap();
-        context.child("failure").spawn(async |_| unreachable!("{}", failure.await));
-        Node { toy, gossip, health }
+        let (gossip, failing) = start(runtime, setup).await.unwrap();
+        let node = Node { toy, gossip, health, failure: Arc::default() };
+        let failure = node.failure.clone();
+        context.child("failure").spawn(async move |_| *lock(&failure) = Some(failing.await));
+        node
+    }
+
+    /// Starts `machine` in a network whose only voter is machine 0, where blocks cost little.
+    async fn launch_under_one_voter(
+        &self,
+        context: &Context,
+        machine: usize,
+        peers: &[usize],
+    ) -> Node {
+        let network = self.network(context, machine, peers);
+        self.launch_in(
+            context,
+            machine,
+            Network { founders: Arc::new(self.voters([0])), ..network },
+        )
+        .await
     }
 
     /// Starts `machines`, each linked to all the others.
@@ -242,4 +276,17 @@ async fn settle(context: &Context, nodes: &[&Node], entry: impl Into<Bytes>) {
 
 async fn linked(context: &Context, nodes: &[Node], voters: usize) {
     wait_for(context, "the links", || nodes.iter().all(|it| it.gossip.reachable() == voters)).await;
+}
+
+/// Settles `count` entries, each in a block of its own.
+async fn make_blocks(context: &Context, nodes: &[&Node], name: &str, count: usize) {
+    for turn in 0..count {
+        settle(context, nodes, format!("{name} {turn}")).await;
+    }
+}
+
+/// The views that have a file in one of a machine's partitions.
+async fn views_in(context: &Context, machine: usize, partition: &str) -> BTreeSet<u64> {
+    let names = context.scan(&format!("{machine}-{partition}")).await.unwrap_or_default();
+    names.into_iter().map(|name| u64::from_be_bytes(name.try_into().unwrap())).collect()
 }

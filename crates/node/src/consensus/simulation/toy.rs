@@ -30,14 +30,18 @@ pub(super) struct Toy {
     pub(super) stamp: Mutex<Option<&'static str>>,
     /// While it is true, no entry from a peer is taken in.
     pub(super) jammed: watch::Sender<bool>,
+    /// While it is true, no block is applied, as when another process holds the ledger.
+    pub(super) locked: watch::Sender<bool>,
+    /// The last height whose proofs are gone.
+    pub(super) pruned: Mutex<u64>,
     /// How many entries have come from peers, counting each copy.
     pub(super) received: Mutex<usize>,
 }
 
 impl Toy {
     pub(super) fn new(record: Record) -> Self {
-        let (pool, progress, stamp, jammed, received) = Default::default();
-        Self { record, pool, progress, stamp, jammed, received }
+        let (pool, progress, stamp, jammed, locked, pruned, received) = Default::default();
+        Self { record, pool, progress, stamp, jammed, locked, pruned, received }
     }
 
     pub(super) fn entries(&self) -> Vec<Bytes> {
@@ -96,14 +100,18 @@ impl StateMachine for Toy {
     }
 
     fn apply(&self, block: Arc<Block>) -> BoxFuture<'_, Result<(), Error>> {
-        if block.state == self.state() {
-            lock(&self.record).extend(block.entries.iter().map(|it| Bytes::copy_from_slice(it)));
-        }
-        assert!(block.entries.iter().all(|entry| lock(&self.record).contains(entry)), "a fork");
-        self.offer(None);
-        self.note_final(block.height);
-        self.progress.send_modify(|now| now.applied = now.applied.max(block.height));
-        ready(Ok(())).boxed()
+        Box::pin(async move {
+            drop(self.locked.subscribe().wait_for(|locked| !locked).await);
+            if block.state == self.state() {
+                lock(&self.record)
+                    .extend(block.entries.iter().map(|it| Bytes::copy_from_slice(it)));
+            }
+            assert!(block.entries.iter().all(|entry| lock(&self.record).contains(entry)), "a fork");
+            self.offer(None);
+            self.note_final(block.height);
+            self.progress.send_modify(|now| now.applied = now.applied.max(block.height));
+            Ok(())
+        })
     }
 }
 
@@ -113,7 +121,7 @@ impl Entries for Toy {
     }
 
     fn whole(&self, height: u64) -> Result<Option<Bytes>, Cause> {
-        Ok(Some(lock(&self.record)[height as usize - 1].clone()))
+        Ok((height > *lock(&self.pruned)).then(|| lock(&self.record)[height as usize - 1].clone()))
     }
 
     fn place(&self, entry: &[u8]) -> Result<Option<u64>, Cause> {

@@ -11,8 +11,7 @@ use pqtadl_ledger::{Error, limits::MAX_ENTRY_BYTES};
 use tokio::sync::Semaphore;
 use tracing::{debug, warn};
 
-use super::parts::Parts;
-use crate::{health::lock, identity::PublicKey, replica::Refusal};
+use crate::{consensus::parts::Parts, health::lock, identity::PublicKey, replica::Refusal};
 
 /// The queue holds at most the largest entry's bytes, and a small entry counts as this many.
 const LEAST_BYTES: usize = MAX_ENTRY_BYTES / 512;

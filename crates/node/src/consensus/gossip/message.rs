@@ -33,9 +33,9 @@ pub(super) enum Message {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Status {
+pub(crate) struct Status {
     /// The last block that the sender knows to be final.
-    pub(super) finalized: Height,
+    pub(crate) finalized: Height,
     /// Whether no entry waits there, so that its timers stand still.
     pub(super) idle: bool,
 }
