@@ -136,7 +136,7 @@ impl Database {
             let spell = SPELL.min(wait.saturating_sub(start.elapsed()));
             let attempt = Self::connect(&self.folder, self.file.clone(), self.keys.clone(), spell);
             // EXTRA also flushes the journal's removal, which is the moment of commit.
-            let begin = "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; BEGIN EXCLUSIVE";
+            let begin = "PRAGMA synchronous = EXTRA; BEGIN EXCLUSIVE";
             match attempt.and_then(|writer| writer.execute(begin).map(|()| writer)) {
                 Err(Error::Busy(_)) if start.elapsed() < wait => thread::sleep(STEP_ASIDE),
                 outcome => break outcome?,
@@ -173,6 +173,8 @@ impl Database {
             Self { connection: Mutex::new(connection), folder: folder.into(), file, keys };
         // Little is read twice, and a small cache reuses its memory in place of faulting in more.
         database.execute("PRAGMA cache_size = -1024; PRAGMA cell_size_check = ON")?;
+        // On macOS only this makes a flush wait for the drive. A reader too may undo a journal.
+        database.execute("PRAGMA fullfsync = ON")?;
         Ok(database)
     }
 
@@ -257,5 +259,23 @@ pub(crate) fn io_failure(folder: &Path) -> impl Fn(io::Error) -> Error {
     move |error| match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Error::DiskFull(folder.into()),
         _ => Error::Storage { folder: folder.into(), cause: error.into() },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_readers_and_a_writers_flushes_both_wait_for_the_drive() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join(FILE_NAME);
+        std::fs::write(&file, "").unwrap();
+        Database::found(folder.path(), &file).unwrap().commit().unwrap();
+        let reader = Database::open(folder.path()).unwrap();
+        for database in [&reader.begin(LOCK_WAIT).unwrap(), &reader] {
+            let setting = database.run(|it| it.query_one("PRAGMA fullfsync", [], |row| row.get(0)));
+            assert!(matches!(setting, Ok(true)));
+        }
     }
 }

@@ -2,7 +2,6 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::thread;
 use std::time::Duration;
 
 use pqtadl_ledger::exhaustive::{EntryKind, Purpose};
@@ -15,9 +14,6 @@ use crate::trial::Trial;
 use crate::{
     Error, Excerpt, ExportReader, Key, KeyCache, Pruned, Snapshot, Source, StreamFault, verify,
 };
-
-/// Longer than SQLite's longest pause between two tries at a lock.
-const PRUNING_PAUSE: Duration = Duration::from_millis(120);
 
 /// A ledger in a folder. Any number of threads and processes may have it open, and write to it.
 ///
@@ -186,25 +182,13 @@ impl Store {
     ///
     /// It works in short transactions, so it can run beside a node, and be stopped at any point.
     /// `progress` is given the height reached and the last.
-    pub fn prune(&self, through: u64, mut progress: impl FnMut(u64, u64)) -> Result<Pruned, Error> {
-        let (through, mut done) = (through.min(self.height()?), Pruned::default());
-        loop {
-            let heights = self.database.reading(|it| it.oldest_proofs(through))?;
-            let Some(&last) = heights.last() else {
-                return Ok(Pruned { through: self.pruned()?, ..done });
-            };
+    pub fn prune(&self, through: u64, progress: impl FnMut(u64, u64)) -> Result<Pruned, Error> {
+        let write = |change: &mut dyn FnMut(&Database) -> Result<(), Error>| {
             let writer = self.database.begin(self.write_wait)?;
-            for height in heights {
-                let bytes = writer.drop_proofs(height)?;
-                done.entries += u64::from(bytes > 0);
-                done.bytes += bytes;
-            }
-            writer.shrink()?;
-            writer.commit()?;
-            progress(last, through);
-            // SQLite has no queue, and whoever waits for the lock only tries now and then.
-            thread::sleep(PRUNING_PAUSE);
-        }
+            change(&writer)?;
+            writer.commit()
+        };
+        self.database.prune(through.min(self.height()?), write, progress)
     }
 
     /// Does what [`Snapshot::verify`] does, and also refuses any stored record that no entry wrote,
