@@ -8,7 +8,8 @@ info:
 
     It is HTTP/1.1, plain on loopback and inside TLS 1.3 elsewhere. The key exchange is X25519MLKEM768
     with any client that offers it first, as `pqtadl` does. The token is checked before a body is
-    read, and so is the body's `Content-Length`. operating.md lists every limit.
+    read, and so is the body's `Content-Length`. operating.md lists every limit. Each GET route also
+    answers HEAD, and a request whose head passes 64 KiB gets 431 with no body.
   license:
     name: MIT OR Apache-2.0
     identifier: MIT OR Apache-2.0
@@ -34,7 +35,6 @@ paths:
           content:
             application/json:
               schema: { $ref: "#/components/schemas/Health" }
-        "429": { $ref: "#/components/responses/Busy" }
 
   /metrics:
     get:
@@ -59,11 +59,12 @@ paths:
         The height may be out of date if `blocks_behind` is not 0, or `nodes_reachable` is under `quorum`.
       responses:
         "200":
-          description: The ledger's head, and the node's view of the network.
+          description: The ledger's head, and what the node knows of the network.
           content:
             application/json:
               schema: { $ref: "#/components/schemas/Status" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "429": { $ref: "#/components/responses/Busy" }
         "500": { $ref: "#/components/responses/Failed" }
         "503": { $ref: "#/components/responses/Locked" }
@@ -102,6 +103,7 @@ paths:
                     items: { type: [string, "null"], contentEncoding: base64 }
         "400": { $ref: "#/components/responses/Malformed" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "408": { $ref: "#/components/responses/TooSlow" }
         "411": { $ref: "#/components/responses/NoLength" }
@@ -142,6 +144,7 @@ paths:
             application/octet-stream: {}
         "400": { $ref: "#/components/responses/Malformed" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "408": { $ref: "#/components/responses/TooSlow" }
         "411": { $ref: "#/components/responses/NoLength" }
@@ -174,6 +177,7 @@ paths:
                     items: { $ref: "#/components/schemas/Hash" }
         "400": { $ref: "#/components/responses/Malformed" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "429": { $ref: "#/components/responses/Busy" }
         "500": { $ref: "#/components/responses/Failed" }
         "503": { $ref: "#/components/responses/Locked" }
@@ -194,6 +198,7 @@ paths:
             application/octet-stream: {}
         "400": { $ref: "#/components/responses/Malformed" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "404": { $ref: "#/components/responses/NotFound" }
         "410": { $ref: "#/components/responses/Pruned" }
         "429": { $ref: "#/components/responses/Busy" }
@@ -231,6 +236,7 @@ paths:
               schema: { $ref: "#/components/schemas/Receipt" }
         "400": { $ref: "#/components/responses/Malformed" }
         "401": { $ref: "#/components/responses/Unauthorized" }
+        "403": { $ref: "#/components/responses/Forbidden" }
         "408": { $ref: "#/components/responses/TooSlow" }
         "409": { $ref: "#/components/responses/Stale" }
         "411": { $ref: "#/components/responses/NoLength" }
@@ -245,7 +251,9 @@ components:
     token:
       type: http
       scheme: bearer
-      description: The content of a file that the node's `api.tokens` lists.
+      description: |
+        The content of a file that the node lists. A token under `api.tokens` may use every route, one under
+        `api.read_tokens` all but `POST /v1/entries`, and one under `api.metrics_tokens` only `/metrics`.
 
   schemas:
     Hash:
@@ -314,6 +322,11 @@ components:
       content:
         application/json:
           schema: { $ref: "#/components/schemas/Problem" }
+    Forbidden:
+      description: "`forbidden`: the token may only read, or only see the metrics."
+      content:
+        application/json:
+          schema: { $ref: "#/components/schemas/Problem" }
     NotFound:
       description: "`not_found`: this node's ledger has no such height, or the entry no such bytes."
       content:
@@ -357,7 +370,7 @@ components:
         application/json:
           schema: { $ref: "#/components/schemas/Problem" }
     Busy:
-      description: "`busy`: a limit on connections, rate, waiting entries or bytes in transit is reached."
+      description: "`busy`: a limit on connections, rate, waiting entries or bytes in transit is reached, in all or for this token."
       headers:
         Retry-After: { schema: { type: integer } }
       content:

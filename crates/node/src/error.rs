@@ -33,6 +33,10 @@ pub(crate) enum Error {
     Listen { address: SocketAddr, source: io::Error },
     #[error("the TLS certificate and key cannot be used: {0}; check the files under [api.tls]")]
     Tls(#[from] rustls::Error),
+    #[error(
+        "{0} and {1} hold one token, but are listed with different rights; make a new token for one of them"
+    )]
+    TokenTwice(String, String),
     #[error("the system gave no random bytes: {0}")]
     Entropy(getrandom::Error),
     #[error("cannot wait for a signal to stop: {0}")]

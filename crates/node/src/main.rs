@@ -15,6 +15,7 @@ mod logging;
 mod metrics;
 mod network;
 mod node;
+mod reload;
 mod replica;
 mod runtime;
 mod settings;
@@ -78,7 +79,7 @@ enum Command {
     },
     /// Write a new token for the client API; never overwrites
     Token {
-        /// The file to write; list it under `api.tokens` in node.toml
+        /// The file to write; list it under `api.tokens`, `api.read_tokens` or `api.metrics_tokens` in node.toml
         file: PathBuf,
     },
     /// Print the fingerprint of a node's public key
@@ -105,7 +106,7 @@ enum Command {
         #[arg(long, value_name = "N")]
         keep: u64,
     },
-    /// Run a node until it gets SIGINT or SIGTERM; on SIGHUP it reads its list of peers again
+    /// Run a node until it gets SIGINT or SIGTERM; on SIGHUP it reads its peers, tokens and certificate again
     Run {
         /// The node's folder
         dir: PathBuf,
@@ -133,7 +134,10 @@ fn execute(command: Command, log: &mut Option<Log>) -> Result<Vec<String>, Error
         }
         Command::Token { file } => {
             files::create_token(&file)?;
-            Ok(vec![format!("Wrote {}. List it under api.tokens and restart.", file.display())])
+            Ok(vec![format!(
+                "Wrote {}. List it under api.tokens, and send the node SIGHUP.",
+                file.display()
+            )])
         }
         Command::Show { file } => Ok(vec![format!("Fingerprint: {}", PublicKey::load(&file)?)]),
         Command::Voters(command) => voters::execute(command),

@@ -20,7 +20,7 @@ use tokio::{
 use tracing::{error, info, warn};
 
 use crate::{
-    api::{self, Server, Tokens},
+    api::{self, Certificate, Server, Tokens},
     consensus::{self, Setup},
     entries::StoredEntries,
     error::Error,
@@ -29,6 +29,7 @@ use crate::{
     logging::Log,
     metrics::Metrics,
     network::Network,
+    reload::Reloadable,
     replica::{Replica, open_ledger},
     runtime::Time,
     settings::Settings,
@@ -54,7 +55,7 @@ pub(crate) fn run(folder: &Folder, log: Log) -> Result<(), Error> {
     survive_signals().map_err(Error::Signal)?;
     let settings = Settings::load(&folder.settings())?;
     let _lock = folder.lock()?;
-    let tokens = Tokens::load(&folder.0, &settings.api.tokens, settings.limits)?;
+    let tokens = Tokens::load(&folder.0, &settings.api, settings.limits)?;
     let network = folder.network(&settings)?;
     if let Some(damage) = folder.claim_consensus(&network, true)? {
         warn!("{damage}; check this node's disk");
@@ -78,16 +79,18 @@ pub(crate) fn run(folder: &Folder, log: Log) -> Result<(), Error> {
 async fn serve(
     context: Context,
     folder: &Folder,
-    Settings { api, limits, .. }: Settings,
+    settings: Settings,
     tokens: Tokens,
     network: Network,
     store: Arc<Store>,
     log: Log,
 ) -> Result<(), Error> {
     let mut hangup = signal(SignalKind::hangup()).map_err(Error::Signal)?;
-    let server = Server::bind(api.listen, api.tls.as_ref(), &folder.0).await?;
-
     let (registry, health) = (context.child("pqtadl"), Health::default());
+    let Settings { ref api, limits, .. } = settings;
+    let certificate = api.tls.as_ref().map(|tls| Certificate::load(&folder.0, tls, &health));
+    let certificate = certificate.transpose()?;
+    let server = Server::bind(api.listen, certificate.clone(), &health).await?;
     tokio::spawn(log.watch(health.clone()));
     let (room, metrics) = (limits.waiting_entries.get().into(), Metrics::register(&registry));
     let replica = Replica::new(store.clone(), network.id, room, metrics.clone(), health.clone())?;
@@ -107,7 +110,7 @@ async fn serve(
         metrics,
     };
     let (gossip, failure) = consensus::start(context.child("engine"), setup).await?;
-    // Until here these end the process at once, which a long upgrade of its files can bear.
+    // Until here these signals end the process at once, which a long upgrade of its files can bear.
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Error::Signal)?;
     let mut terminate = signal(SignalKind::terminate()).map_err(Error::Signal)?;
     let electorate = gossip.electorate();
@@ -122,23 +125,18 @@ async fn serve(
         "started"
     );
 
-    let routes = api::routes(store, replica, gossip, tokens, registry, stopping.clone());
+    let routes =
+        api::routes(store, replica, gossip, tokens.clone(), limits, registry, stopping.clone());
     let clients = tokio::spawn(server.serve(routes, limits.connections.get().into(), stopping));
     let (mut failure, unread) = (Box::pin(failure), health.warning("settings"));
+    let reloadable =
+        Reloadable { folder, started: &settings, contacts, tokens, certificate, unread };
     let outcome = loop {
         tokio::select! {
             error = &mut failure => break Err(error),
             _ = interrupt.recv() => break Ok(()),
             _ = terminate.recv() => break Ok(()),
-            _ = hangup.recv() => {}
-        }
-        match Settings::load(&folder.settings()).and_then(|settings| folder.contacts(&settings)) {
-            Ok(listed) => {
-                info!(listed = listed.len(), "got SIGHUP, and read the peers in node.toml again");
-                contacts.send_replace(listed);
-                unread.clear();
-            }
-            Err(error) => unread.raise(format_args!("got SIGHUP, and keeps its peers: {error}")),
+            _ = hangup.recv() => reloadable.reload(),
         }
     };
 

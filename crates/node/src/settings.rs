@@ -58,7 +58,7 @@ pub(crate) struct Settings {
     pub(crate) others: Vec<Peer>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Peers {
     pub(crate) listen: SocketAddr,
@@ -81,13 +81,26 @@ impl Peers {
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Api {
     pub(crate) listen: SocketAddr,
+    /// The files of the tokens that may do everything.
     pub(crate) tokens: Vec<PathBuf>,
+    /// The files of the tokens that may do everything but submit an entry.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) read_tokens: Vec<PathBuf>,
+    /// The files of the tokens that may only see the metrics.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) metrics_tokens: Vec<PathBuf>,
     pub(crate) tls: Option<Tls>,
 }
 
 impl Default for Api {
     fn default() -> Self {
-        Self { listen: (Ipv4Addr::LOCALHOST, 7400).into(), tokens: vec!["token".into()], tls: None }
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 7400).into(),
+            tokens: vec!["token".into()],
+            read_tokens: Vec::new(),
+            metrics_tokens: Vec::new(),
+            tls: None,
+        }
     }
 }
 
@@ -98,7 +111,7 @@ pub(crate) struct Tls {
     pub(crate) key: PathBuf,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Limits {
     /// Open client connections.
@@ -163,6 +176,17 @@ impl Settings {
             .map_err(|problem| Error::Settings { path: path.into(), problem: problem.into() })
     }
 
+    /// The first setting in which `other` differs, of those that a running node cannot change.
+    pub(crate) fn needs_restart_for(&self, other: &Self) -> Option<&'static str> {
+        let differences = [
+            ("[peers]", self.peers != other.peers),
+            ("api.listen", self.api.listen != other.api.listen),
+            ("whether the API has TLS", self.api.tls.is_some() != other.api.tls.is_some()),
+            ("[limits]", self.limits != other.limits),
+        ];
+        differences.into_iter().find_map(|(name, differs)| differs.then_some(name))
+    }
+
     pub(crate) fn save(&self, path: &Path) -> Result<(), Error> {
         let text = toml::to_string(self).expect("the paths that we choose are UTF-8");
         files::create(path, text.as_bytes(), files::Access::Public)
@@ -190,7 +214,7 @@ impl Settings {
         if api.tls.is_none() && !api.listen.ip().is_loopback() {
             return Err(SettingsError::PlainOffLoopback(api.listen));
         }
-        if api.tokens.is_empty() {
+        if [&api.tokens, &api.read_tokens, &api.metrics_tokens].iter().all(|list| list.is_empty()) {
             return Err(SettingsError::NoToken);
         }
         if settings.peers.leader_timeout_ms.get() < LEAST_LEADER_TIMEOUT_MS {
@@ -235,6 +259,23 @@ mod tests {
         let manual = std::fs::read_to_string(manual).unwrap();
         let example = manual.split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
         assert_eq!(Settings::parse(example).unwrap().members.len(), 2);
+    }
+
+    #[test]
+    fn only_tokens_certificates_and_peers_change_without_a_restart() {
+        let needs_restart = |more| with("").unwrap().needs_restart_for(&with(more).unwrap());
+        assert_eq!(
+            needs_restart("api.tokens = []\napi.read_tokens = ['r']\npeer = [{ key = 'b' }]"),
+            None
+        );
+        for change in [
+            "peers.leader_timeout_ms = 300",
+            "api.listen = '[::1]:1'",
+            "api.tls = { certificate = 'c', key = 'k' }",
+            "limits.connections = 1",
+        ] {
+            assert!(needs_restart(change).is_some(), "{change}");
+        }
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod allowance;
 mod body;
+mod budget;
 mod guard;
 mod problem;
 mod read;
@@ -9,6 +10,7 @@ mod server;
 mod shared;
 mod status;
 mod submit;
+mod tls;
 mod token;
 
 use std::sync::Arc;
@@ -22,25 +24,33 @@ use axum::{
 use commonware_runtime::tokio::Context;
 use pqtadl_store::Store;
 use problem::Problem;
+use server::Routes;
 pub(crate) use server::Server;
 use shared::Node;
+pub(crate) use tls::Certificate;
 pub(crate) use token::Tokens;
 use tokio::sync::watch;
 
-use crate::{consensus::Gossip, replica::Replica};
+use crate::{consensus::Gossip, replica::Replica, settings::Limits};
 
 pub(crate) fn routes(
     store: Arc<Store>,
     replica: Replica,
     gossip: Gossip,
     tokens: Tokens,
+    limits: Limits,
     registry: Context,
     stopping: watch::Receiver<bool>,
-) -> Router {
-    let node = Arc::new(Node::new(store, replica, gossip, tokens, registry, stopping));
+) -> Routes {
+    let node = Arc::new(Node::new(store, replica, gossip, tokens, limits, registry, stopping));
     let wrong_method =
         async || Problem::new(StatusCode::METHOD_NOT_ALLOWED, "malformed", "wrong method");
-    Router::new()
+    let too_many = async || Problem::busy("too many connections are open");
+    let crowded = Router::new()
+        .route("/health", get(status::health).fallback(too_many))
+        .fallback(too_many)
+        .with_state(node.clone());
+    let all = Router::new()
         .route("/v1/status", get(status::status))
         .route("/v1/records", post(read::records))
         .route("/v1/excerpts", post(read::excerpts))
@@ -53,5 +63,6 @@ pub(crate) fn routes(
         .fallback(async || Problem::not_found("there is no such route"))
         .layer(from_fn_with_state(node.clone(), guard::authorize))
         .layer(from_fn_with_state(node.clone(), guard::record))
-        .with_state(node)
+        .with_state(node);
+    Routes { all, crowded }
 }

@@ -78,6 +78,7 @@ impl IntoResponse for Problem {
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 (self.status, [close, (header::RETRY_AFTER, "1")], body).into_response()
             }
+            StatusCode::FORBIDDEN => (self.status, [close], body).into_response(),
             status => (status, body).into_response(),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::{
-    Json,
+    Extension, Json,
     body::Body,
     extract::{Path, State, rejection::PathRejection},
     http::header::CONTENT_TYPE,
@@ -12,27 +12,34 @@ use axum::{
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
-use pqtadl_store::{Error, Excerpt, Key, Source};
+use pqtadl_store::{Error, Excerpt, Key, Source, Store};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
-use tokio::sync::OwnedSemaphorePermit;
 
 use super::{
     body::{declared_length, receive},
+    budget::Claim,
     problem::Problem,
     shared::{Node, Shared},
+    token::Client,
 };
 
 const MAX_QUERY_BYTES: usize = 64 << 10;
 /// The most records, or excerpts, in one query.
 const MAX_KEYS: usize = 128;
 
+type Caller = Extension<Arc<Client>>;
+
 async fn query<T: DeserializeOwned>(body: Body) -> Result<T, Problem> {
     let length = declared_length(&body, MAX_QUERY_BYTES)?;
     serde_json::from_slice(&receive(body, length).await?).map_err(Problem::malformed)
 }
 
-pub(super) async fn records(State(node): Shared, body: Body) -> Result<Response, Problem> {
+pub(super) async fn records(
+    State(node): Shared,
+    Extension(client): Caller,
+    body: Body,
+) -> Result<Response, Problem> {
     #[derive(Deserialize)]
     struct Query {
         height: u64,
@@ -44,7 +51,7 @@ pub(super) async fn records(State(node): Shared, body: Body) -> Result<Response,
     }
     let keys: Result<Vec<Key>, _> = keys.iter().map(|key| key.parse()).collect();
     let keys = keys.map_err(Problem::malformed)?;
-    let reply = node.read(move |store| {
+    bulky(&node, &client, "application/json", move |store| {
         // Base64 needs no escaping, so the JSON is written as it stands.
         let mut json = String::from(r#"{"records":["#);
         for (index, record) in store.read(height, &keys)?.into_iter().enumerate() {
@@ -55,11 +62,15 @@ pub(super) async fn records(State(node): Shared, body: Body) -> Result<Response,
             }
         }
         Ok((json + "]}").into_bytes())
-    });
-    bulky(&node, "application/json", reply.await?)
+    })
+    .await
 }
 
-pub(super) async fn excerpts(State(node): Shared, body: Body) -> Result<Response, Problem> {
+pub(super) async fn excerpts(
+    State(node): Shared,
+    Extension(client): Caller,
+    body: Body,
+) -> Result<Response, Problem> {
     #[derive(Deserialize)]
     struct Query {
         excerpts: Vec<Place>,
@@ -82,16 +93,19 @@ pub(super) async fn excerpts(State(node): Shared, body: Body) -> Result<Response
         Excerpt { height, range: start..start.saturating_add(length as usize) }
     };
     let excerpts: Vec<_> = excerpts.into_iter().map(excerpt).collect();
-    let reply = node.read(move |store| Ok(store.excerpts(&excerpts)?.concat()));
-    bulky(&node, "application/octet-stream", reply.await?)
+    bulky(&node, &client, "application/octet-stream", move |store| {
+        Ok(store.excerpts(&excerpts)?.concat())
+    })
+    .await
 }
 
 pub(super) async fn entry(
     State(node): Shared,
+    Extension(client): Caller,
     height: Result<Path<u64>, PathRejection>,
 ) -> Result<Response, Problem> {
     let Path(height) = height.map_err(|_| Problem::malformed("a height is a whole number"))?;
-    let bytes = node.read(move |store| {
+    bulky(&node, &client, "application/octet-stream", move |store| {
         let (summary, bytes) = (store.snapshot()?.summary(height)?, store.entry(height)?);
         match store.pruned()? {
             through if height <= through && summary.packet.is_some() => {
@@ -99,8 +113,8 @@ pub(super) async fn entry(
             }
             _ => Ok(bytes),
         }
-    });
-    bulky(&node, "application/octet-stream", bytes.await?)
+    })
+    .await
 }
 
 pub(super) async fn ids(
@@ -113,11 +127,16 @@ pub(super) async fn ids(
     Ok(Json(json!({ "ids": node.read(move |store| store.find(&prefix)).await? })))
 }
 
-/// A reply that counts against the bytes in transit until its client has taken it.
-fn bulky(node: &Node, kind: &'static str, bytes: Vec<u8>) -> Result<Response, Problem> {
+/// Reads a reply, which counts against the bytes in transit until its client has taken it.
+async fn bulky(
+    node: &Node,
+    client: &Client,
+    kind: &'static str,
+    read: impl FnOnce(&Store) -> Result<Vec<u8>, Error> + Send + 'static,
+) -> Result<Response, Problem> {
     struct Counted {
         bytes: Vec<u8>,
-        _room: OwnedSemaphorePermit,
+        _room: Claim,
     }
 
     impl AsRef<[u8]> for Counted {
@@ -126,7 +145,9 @@ fn bulky(node: &Node, kind: &'static str, bytes: Vec<u8>) -> Result<Response, Pr
         }
     }
 
-    let room = Arc::clone(&node.downloads).try_acquire_many_owned(bytes.len() as u32);
-    let _room = room.map_err(|_| Problem::busy("too many replies are being sent"))?;
+    // The turn lasts as long as the read, even if the client leaves.
+    let turn = client.readers.clone().acquire_owned().await.map_err(Problem::failed)?;
+    let (bytes, _turn) = node.read(move |store| Ok((read(store)?, turn))).await?;
+    let _room = node.claim(&node.downloads, client, bytes.len())?;
     Ok(([(CONTENT_TYPE, kind)], Bytes::from_owner(Counted { bytes, _room })).into_response())
 }

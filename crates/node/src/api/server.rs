@@ -1,17 +1,21 @@
-//! Connections: TLS, how many may be open, for how long, and how they end.
+//! Connections: how many may be open, for how long, and how they end.
 
-use std::{net::SocketAddr, path::Path, sync::Arc, time::Duration};
+use std::{
+    net::SocketAddr,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
 
 use axum::Router;
-use hyper::server::conn::http1;
+use hyper::{
+    Request,
+    body::Incoming,
+    server::conn::http1,
+    service::{Service, service_fn},
+};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
     service::TowerToHyperService,
-};
-use rustls::{
-    ServerConfig,
-    crypto::aws_lc_rs,
-    pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
 };
 use tokio::{
     io::{AsyncRead, AsyncWrite, AsyncWriteExt, copy, sink},
@@ -23,8 +27,11 @@ use tokio::{
 use tokio_rustls::TlsAcceptor;
 use tracing::{debug, warn};
 
-use super::problem::Problem;
-use crate::{error::Error, files, settings::Tls};
+use super::{budget::Claim, tls::Certificate};
+use crate::{
+    error::Error,
+    health::{Alarm, Health},
+};
 
 /// How long a connection may take over its TLS handshake, or to send a request's head.
 const HEAD_TIME: Duration = Duration::from_secs(10);
@@ -39,34 +46,50 @@ const LINGER: Duration = Duration::from_secs(1);
 /// How long requests in progress may take when the node stops.
 const DRAIN: Duration = Duration::from_secs(5);
 
+/// What the server answers with.
+pub(crate) struct Routes {
+    pub(super) all: Router,
+    /// The routes of a connection past the limit.
+    pub(super) crowded: Router,
+}
+
+/// A connection's place among those of a token, once a request on it has shown one.
+#[derive(Clone, Default)]
+pub(super) struct ConnectionClaim(pub(super) Arc<Mutex<Option<Claim>>>);
+
 /// A bound port that is not yet served.
 pub(crate) struct Server {
     listener: TcpListener,
-    tls: Option<TlsAcceptor>,
+    tls: Option<Certificate>,
+    full: Alarm,
 }
 
 impl Server {
     pub(crate) async fn bind(
         address: SocketAddr,
-        tls: Option<&Tls>,
-        folder: &Path,
+        tls: Option<Certificate>,
+        health: &Health,
     ) -> Result<Self, Error> {
-        let tls = tls.map(|tls| acceptor(tls, folder)).transpose()?;
         let bound = TcpListener::bind(address).await;
-        Ok(Self { listener: bound.map_err(|source| Error::Listen { address, source })?, tls })
+        let listener = bound.map_err(|source| Error::Listen { address, source })?;
+        Ok(Self { listener, tls, full: health.warning("full") })
     }
 
     /// Serves `routes` until `stopping` turns true, then lets the requests in progress finish.
-    pub(crate) async fn serve(self, routes: Router, limit: usize, stopping: watch::Receiver<bool>) {
-        let refusal =
-            Router::new().fallback(async || Problem::busy("too many connections are open"));
-        let lanes = [(limit, routes), (TOLD_TO_WAIT, refusal)]
+    pub(crate) async fn serve(self, routes: Routes, limit: usize, stopping: watch::Receiver<bool>) {
+        let lanes = [(limit, routes.all), (TOLD_TO_WAIT, routes.crowded)]
             .map(|(places, routes)| (Arc::new(Semaphore::new(places)), routes));
+        let is_full = || lanes[0].0.available_permits() == 0;
         let mut connections = JoinSet::new();
         loop {
             let accepted = tokio::select! {
                 accepted = self.listener.accept() => accepted,
-                Some(_) = connections.join_next() => continue,
+                Some(_) = connections.join_next() => {
+                    if !is_full() {
+                        self.full.clear();
+                    }
+                    continue;
+                }
                 () = stopped(stopping.clone()) => break,
             };
             let socket = match accepted {
@@ -77,11 +100,15 @@ impl Server {
                     continue;
                 }
             };
+            if is_full() {
+                self.full.raise(format_args!("all {limit} connections are open, so new ones get 429; look for a client that is stuck, or raise limits.connections"));
+            }
             let free = lanes.iter().find_map(|(places, routes)| {
                 Some((places.clone().try_acquire_owned().ok()?, routes.clone()))
             });
             if let Some((place, routes)) = free {
-                let connection = connect(socket, self.tls.clone(), routes, stopping.clone());
+                let tls = self.tls.as_ref().map(Certificate::acceptor);
+                let connection = connect(socket, tls, routes, stopping.clone());
                 connections.spawn(async move {
                     if let Ok(Err(error)) = timeout(2 * LIFETIME, connection).await {
                         debug!(%error, "a connection failed");
@@ -123,12 +150,18 @@ async fn converse(
     routes: Router,
     stopping: watch::Receiver<bool>,
 ) -> std::io::Result<()> {
-    {
+    let outcome = {
+        let (routes, claim) = (TowerToHyperService::new(routes), ConnectionClaim::default());
+        let service = service_fn(move |mut request: Request<Incoming>| {
+            request.extensions_mut().insert(claim.clone());
+            routes.call(request)
+        });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(HEAD_TIME)
             .max_buf_size(HEAD_BYTES)
-            .serve_connection(TokioIo::new(&mut stream), TowerToHyperService::new(routes));
+            .max_header_size(HEAD_BYTES)
+            .serve_connection(TokioIo::new(&mut stream), service);
         let mut connection = std::pin::pin!(connection);
         tokio::select! {
             result = &mut connection => result,
@@ -137,26 +170,12 @@ async fn converse(
                 connection.await
             }
         }
-        .map_err(std::io::Error::other)?;
+    };
+    // A head that is too long or malformed has had its reply, which a reset must not destroy.
+    if outcome.as_ref().is_err_and(|error| !error.is_parse()) {
+        return outcome.map_err(std::io::Error::other);
     }
     stream.shutdown().await?;
     timeout(LINGER, copy(&mut stream, &mut sink())).await??;
     Ok(())
-}
-
-/// TLS 1.3 only. The provider prefers X25519MLKEM768 where the client offers it.
-fn acceptor(tls: &Tls, folder: &Path) -> Result<TlsAcceptor, Error> {
-    let (chain_path, key_path) = (folder.join(&tls.certificate), folder.join(&tls.key));
-    let chain = CertificateDer::pem_slice_iter(&files::read_small(&chain_path)?)
-        .collect::<Result<Vec<_>, _>>()
-        .ok()
-        .filter(|chain| !chain.is_empty())
-        .ok_or(Error::WrongFile { path: chain_path, expected: "a PEM certificate chain" })?;
-    let key = PrivateKeyDer::from_pem_slice(&files::read_small(&key_path)?)
-        .map_err(|_| Error::WrongFile { path: key_path, expected: "a PEM private key" })?;
-    let config = ServerConfig::builder_with_provider(aws_lc_rs::default_provider().into())
-        .with_protocol_versions(&[&rustls::version::TLS13])?
-        .with_no_client_auth()
-        .with_single_cert(chain, key)?;
-    Ok(Arc::new(config).into())
 }

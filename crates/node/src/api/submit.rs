@@ -52,8 +52,7 @@ pub(super) async fn submit(
     if !client.entries.take_one(Instant::now()) {
         return Err(Problem::busy("this token submits too many entries or rows"));
     }
-    let room = node.uploads.clone().try_acquire_many_owned(length as u32);
-    let room = room.map_err(|_| Problem::busy("too many entries are being received"))?;
+    let room = node.claim(&node.uploads, &client, length)?;
     let bytes = receive(body, length).await?;
     let parsed = spawn_blocking(move || (Entry::from_bytes(bytes), room));
     let (entry, room) = parsed.await.map_err(Problem::failed)?;
@@ -116,7 +115,10 @@ async fn admit(node: &Node, entry: Entry) -> Result<Admission, Problem> {
     }
     let admission = verdict.map_err(|refusal| match refusal {
         Refusal::Ledger(error) => node.explain(error.into()),
-        Refusal::Busy => Problem::busy(refusal),
+        Refusal::Busy => {
+            node.watch_full_pool();
+            Problem::busy(refusal)
+        }
         _ => Problem::failed(refusal),
     })?;
     if let Admission::Waiting { new: Some(bytes), .. } = &admission {

@@ -40,6 +40,13 @@ pub(crate) fn assert_reply(reply: &str, status: u16, code: &str) {
 fn every_route_but_health_wants_a_token_before_its_body() {
     let node = lone_node(|_| ());
     assert_reply(&node.exchange(0, b"GET /health HTTP/1.1\r\nHost: node\r\n\r\n"), 200, "");
+    let head = node.exchange(0, b"HEAD /health HTTP/1.1\r\nHost: node\r\n\r\n");
+    assert!(head.starts_with("HTTP/1.1 200") && head.ends_with("\r\n\r\n"), "{head}");
+    for (length, status) in [(64 << 10, 200), ((64 << 10) + 1, 431), (70 << 10, 431)] {
+        let start = "GET /health HTTP/1.1\r\nHost: node\r\nPadding: ";
+        let request = format!("{start}{}\r\n\r\n", "x".repeat(length - start.len() - 4));
+        assert_reply(&node.exchange(0, request.as_bytes()), status, "");
+    }
     let token = node.token(0);
     for route in [
         "GET /v1/status",
@@ -184,6 +191,7 @@ fn connections_and_uploads_past_their_limits_get_429() {
     let reply = node.request(0, "GET /v1/status", b"");
     assert_reply(&reply, 429, "busy");
     assert!(reply.contains("connections") && reply.contains("retry-after: 1"), "{reply}");
+    node.wait_for_problem(0, "full", "all 4 connections are open");
     drop(open);
     wait_for("a free place", || verdict(&node.request(0, "GET /v1/status", b"")).0 == 200);
 }
@@ -205,6 +213,8 @@ fn an_entry_past_the_waiting_limit_gets_429_and_can_be_sent_again() {
         assert_eq!(node.head(0).height, before + 2);
         replies.iter().any(|it| verdict(it).0 == 429 && it.contains("entries are waiting"))
     });
+    wait_for("the alarm", || node.log(0).contains("raise limits.waiting_entries"));
+    wait_for("its end", || !node.request(0, "GET /health", b"").contains("are waiting"));
 }
 
 #[test]

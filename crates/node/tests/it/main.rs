@@ -15,5 +15,6 @@ mod rows;
 mod serving;
 mod setup;
 mod tls;
+mod tokens;
 mod upgrade;
 mod voters;

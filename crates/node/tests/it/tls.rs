@@ -4,6 +4,7 @@ use std::{
     fs,
     io::{self, Read, Write},
     net::{Ipv4Addr, TcpListener, TcpStream},
+    process::Command,
     sync::mpsc,
     thread,
     time::Duration,
@@ -19,7 +20,7 @@ use rustls::{
 
 use crate::{
     api::lone_node,
-    cluster::{Cluster, PATIENCE},
+    cluster::{Cluster, PATIENCE, wait_for},
 };
 
 fn secure_node() -> Cluster {
@@ -96,4 +97,29 @@ fn a_wallet_and_a_node_agree_on_ml_kem_and_a_client_without_it_is_still_served()
     old.complete_io(&mut TcpStream::connect((Ipv4Addr::LOCALHOST, node.port(0))).unwrap()).unwrap();
     assert!(!old.is_handshaking());
     assert_eq!(old.negotiated_key_exchange_group().unwrap().name(), NamedGroup::X25519);
+}
+
+#[test]
+fn the_manuals_recipe_makes_a_certificate_that_sighup_puts_in_place() {
+    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/operating.md");
+    let manual = fs::read_to_string(manual).unwrap();
+    let recipe = manual.split("```").find_map(|block| block.strip_prefix("sh\nopenssl"));
+    let mut node = secure_node();
+    let mut renew = |line: &str| {
+        let made = Command::new("sh").args(["-c", line]).current_dir(node.folder(0)).output();
+        assert!(made.as_ref().unwrap().status.success(), "{made:?}");
+        let before = node.log(0).matches("got SIGHUP").count();
+        node.signal(0, "HUP");
+        wait_for("the reload", || node.log(0).matches("got SIGHUP").count() > before);
+        let is_trusted = |file| trusting(&node, file, node.port(0)).unwrap().height().is_ok();
+        (["first.pem", "own.pem"].map(is_trusted), node.log(0))
+    };
+    let (trusted, log) = renew("cp own.pem first.pem; cp other.pem own.pem");
+    assert!(trusted == [true, false] && log.contains("keeps its certificate"), "{log}");
+
+    let recipe = format!("openssl{}", recipe.unwrap().replace("chain.pem", "own.pem"));
+    let (trusted, log) = renew(&recipe);
+    assert!(trusted == [false, true] && !log.contains("wallets refuse"), "{log}");
+    let (trusted, log) = renew(&recipe.replace("CA:FALSE", "CA:TRUE"));
+    assert!(trusted == [false, false] && log.contains("a certificate authority's"), "{log}");
 }

@@ -83,7 +83,8 @@ fn blocks_without_certificates_are_fetched_from_the_next_that_has_one() {
         assert!((10..=12).contains(&waiting_blocks(&world, 4)), "{}", waiting_blocks(&world, 4));
         late.toy.locked.send_replace(false);
         wait_for(&context, "the blocks", || late.toy.entries().len() == 40).await;
-        assert_eq!(blocks_fetched(&context, 4), 40);
+        // A peer that is only busy fails a request too, and that block may then come both ways.
+        assert!((40..=42).contains(&blocks_fetched(&context, 4)));
     });
 }
 
