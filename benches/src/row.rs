@@ -1,5 +1,8 @@
 //! One whole row: its seal, its ciphertext, its nullifier and its proof.
 
+mod edition2;
+
+use pqtadl_zkp_row::edition2::Listing;
 use pqtadl_zkp_row::*;
 
 use crate::cell::context;
@@ -39,18 +42,25 @@ impl Lane {
         Self { keys: empty.keys, heads: vec![head; accounts], cells }
     }
 
+    /// Runs something on the lane's listing and its view.
+    fn listed<T>(&self, run: impl FnOnce(Listing<'_>, &[Column<'_>]) -> T) -> T {
+        let numbered = (0..).zip(&self.keys);
+        let accounts: &Vec<_> =
+            &numbered.map(|(number, key)| Account { number, term: 0, key: key.public() }).collect();
+        let columns = self.heads.iter().zip(&self.cells);
+        let view: Vec<_> = columns.map(|(head, cell)| Column { head, cell }).collect();
+        run(Listing { ledger: [1; 32], lane: 0, accounts, auditors: &[] }, &view)
+    }
+
     fn with<T>(
         &self,
         seal: &Seal,
         supply: Option<Supply>,
         run: impl FnOnce(&Setting<'_>, &[Column<'_>]) -> T,
     ) -> T {
-        let numbered = (0..).zip(&self.keys);
-        let accounts: &Vec<_> =
-            &numbered.map(|(number, key)| Account { number, term: 0, key: key.public() }).collect();
-        let columns = self.heads.iter().zip(&self.cells);
-        let view: Vec<_> = columns.map(|(head, cell)| Column { head, cell }).collect();
-        run(&Setting { ledger: [1; 32], lane: 0, accounts, auditors: &[], seal, supply }, &view)
+        self.listed(|Listing { ledger, lane, accounts, auditors }, view| {
+            run(&Setting { ledger, lane, accounts, auditors, seal, supply }, view)
+        })
     }
 
     /// The first account pays the second: from a leg to bytes.

@@ -17,7 +17,7 @@ use pqtadl_ledger::{AccountId, Amount, AssetId, Decoys, PER_ASSET};
 use pqtadl_ring::{LedgerRing, MlDsaRing, MlKemRing, Ring, Slots, Vector};
 use pqtadl_sampling::{ChallengeSpace, Gaussian, bin1, chi, uniform};
 use pqtadl_zkp_etl::*;
-use pqtadl_zkp_row as row;
+use pqtadl_zkp_row::{self as row, edition2};
 use rand_core::{Rng, TryCryptoRng, TryRng, utils};
 
 fn secret<T: Copy>(mut value: T) -> T {
@@ -179,6 +179,57 @@ fn rows(rng: &mut SecretRng) -> i128 {
     row::open(key, row::Role::Owner, &head, &cells[2]).balances()[5]
 }
 
+/// Among four with an auditor and bars: an issuance, a hold, its three endings and a bulk row. All
+/// of each leg is secret, and in the bulk row so is which accounts are paid.
+fn rows_of_edition_2(rng: &mut SecretRng) -> i128 {
+    use edition2::*;
+
+    let keys = &[(); 4].map(|()| SecretKey::generate(rng));
+    let accounts =
+        &[0, 1, 2, 3].map(|i| row::Account { number: i as u32, term: 0, key: keys[i].public() });
+    let auditors = &[row::Auditor { key: keys[0].public(), audits: &[0, 2] }];
+    let listing = Listing { ledger: [0; 32], lane: 0, accounts, auditors };
+    let bars = &[Bar::NONE, Bar { paying: Places::ALL, ..Bar::NONE }, Bar::NONE, Bar::ALL];
+    let (at, entropy, key) = (&context("row"), &Entropy::new(rng), &keys[0]);
+    let (mut head, mut cells) = (row::Head::zero(), [(); 4].map(|()| row::Cell::zero()));
+    let [issued, held] = &[(0, 1_000), (1, 250)].map(|(payee, amount)| {
+        let (payer, payee, asset, amount) = secret((0, payee, 5, amount));
+        row::Leg { payer, payee, asset, amount, key: row::LegKey::generate(rng) }
+    });
+
+    let issue = SingleKind::Pay(Some(row::Supply { issuer: 0, asset: 5, change: 1_000 }));
+    for (leg, kind) in [(issued, issue), (held, SingleKind::Hold)] {
+        let single = &SingleRow { listing, bars, seal: &row::Seal::of(leg), kind };
+        let view = &cells.each_ref().map(|cell| row::Column { head: &head, cell });
+        let (sent, spent, opening) = &single.encrypt(at, view[0], leg, key, entropy).unwrap();
+        let proof = SingleProof::prove(at, single, view, sent, spent, opening, key, entropy);
+        publish(&[&sent.to_wire()[..], &spent.to_bytes(), proof.unwrap().as_bytes()].concat());
+        head += &sent.head;
+        cells.iter_mut().zip(&sent.cells).for_each(|(sum, cell)| *sum += cell);
+    }
+
+    let endings = [EndingKind::Accept(bars), EndingKind::Decline, EndingKind::Withdraw];
+    for (kind, key) in endings.into_iter().zip([&keys[1], &keys[1], key]) {
+        let ending = &Ending { listing, seal: &row::Seal::of(held), kind };
+        let (sent, opening) = &ending.encrypt(at, held, key, entropy).unwrap();
+        let proof = EndingProof::prove(at, ending, sent, opening, key, entropy);
+        publish(&[&sent.to_wire(), proof.unwrap().as_bytes()].concat());
+    }
+
+    let amounts: Vec<_> = (0..).zip(secret([0, 300, 449, 0])).collect();
+    let payout = Payout::new(&MasterKey::generate(rng), 0, secret(0), secret(5), &amounts).unwrap();
+    let bulk = &BulkRow { listing, bars, seals: payout.seals() };
+    let view = &cells.each_ref().map(|cell| row::Column { head: &head, cell });
+    let (sent, spent, opening) = &bulk.encrypt(at, view[0], &payout, key, entropy).unwrap();
+    let proof = BulkProof::prove(at, bulk, view, sent, spent, opening, key, entropy);
+    bulk.seals.iter().for_each(|seal| publish(&seal.to_bytes()));
+    publish(&[&sent.to_wire()[..], &spent.to_bytes(), proof.unwrap().as_bytes()].concat());
+
+    let audited = row::open(key, row::Role::Auditor, &sent.head, &sent.cells[4]);
+    black_box(BulkRecord::of_auditor_vartime(&audited, &[0, 1, 2, 3], &[0, 2]).unwrap());
+    row::open(&keys[2], row::Role::Owner, &sent.head, &sent.cells[2]).balances()[5]
+}
+
 /// An envelope's capsule is sealed and opened, and so is a crafted one, whose verdict stays secret.
 fn capsules(rng: &mut SecretRng) -> i128 {
     let key = SecretKey::generate(rng);
@@ -191,7 +242,7 @@ fn capsules(rng: &mut SecretRng) -> i128 {
 
 type Stage = fn(&mut SecretRng) -> i128;
 
-const STAGES: [(&str, Stage); 9] = [
+const STAGES: [(&str, Stage); 10] = [
     ("samplers", samplers::<LedgerRing>),
     ("ml-kem-ring", samplers::<MlKemRing>),
     ("ml-dsa-ring", samplers::<MlDsaRing>),
@@ -200,6 +251,7 @@ const STAGES: [(&str, Stage); 9] = [
     ("compact", |rng| proofs(Packing::Full, rng)),
     ("wallet", wallet),
     ("rows", rows),
+    ("edition-2", rows_of_edition_2),
     ("capsules", capsules),
 ];
 

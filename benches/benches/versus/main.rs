@@ -43,9 +43,23 @@ fn beside_peers(banks: &'static Banks) -> Vec<Row> {
 
     let ([one_prove, one_verify], [many_prove, many_verify]) =
         (&mut others::bulletproof(1), &mut others::bulletproof(256));
-    let [prove, verify] = keep(row::Lane::new(16, &mut seeded())).workloads();
+    let lane = keep(row::Lane::new(16, &mut seeded()));
+    let [prove, verify] = lane.workloads();
     line(prove, one_prove, target(1.0, 2.0));
     line(verify, one_verify, target(2.5, 4.0));
+    let [prove, verify] = lane.bulk_workloads();
+    line(prove, one_prove, target(3.0, 5.0));
+    line(verify, one_verify, target(7.0, 11.0));
+    // These are each set against a plain row.
+    let [row_prove, row_verify] = &mut lane.workloads();
+    for ([prove, verify], most) in [
+        (lane.hold_workloads(), 1.05),
+        (lane.ending_workloads(), 1.0),
+        (lane.barred_workloads(), 1.1),
+    ] {
+        line(prove, row_prove, Some(most));
+        line(verify, row_verify, Some(most));
+    }
     let [make, verify] = banks.workloads(1);
     line(make, one_prove, None);
     line(verify, one_verify, None);

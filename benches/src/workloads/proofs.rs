@@ -68,7 +68,14 @@ pub fn zkp_core() -> Vec<Workload> {
 pub fn zkp_row() -> Vec<Workload> {
     let lane = keep(row::Lane::new(16, &mut seeded()));
     let reading = Workload::new("read a column", |_| lane.balance());
-    [reading].into_iter().chain(lane.workloads()).collect()
+    let rows = [
+        lane.workloads(),
+        lane.bulk_workloads(),
+        lane.hold_workloads(),
+        lane.ending_workloads(),
+        lane.barred_workloads(),
+    ];
+    [reading].into_iter().chain(rows.into_iter().flatten()).collect()
 }
 
 /// The paper's time, which is from an Apple M3 Pro and not from this machine.

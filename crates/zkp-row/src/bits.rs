@@ -31,6 +31,18 @@ impl Field {
     }
 }
 
+/// The four words of a 256-bit key that fills one polynomial.
+pub(crate) const KEY_WORDS: [Field; 4] = [word(0), word(1), word(2), word(3)];
+
+const fn word(index: usize) -> Field {
+    Field { start: 64 * index, width: 64 }
+}
+
+/// The sum of a few secret amounts.
+pub(crate) fn sum(amounts: impl Iterator<Item = u64>) -> i128 {
+    amounts.fold(0, |sum, amount| sum.wrapping_add(amount.into()))
+}
+
 /// Room for this many bits, all 0.
 pub(crate) fn zeros(bits: usize) -> Vector<Short> {
     (0..bits.div_ceil(DEGREE)).map(|_| Short::zero()).collect()

@@ -50,6 +50,18 @@ pub enum Error {
     /// The payer would be left with less than 0, or with 2^64 or more.
     #[error("the payer's balance does not cover the amount")]
     Overdraft,
+    /// A bar applies to the payer or to a payee, in the row's asset.
+    #[error("a bar forbids the payer to pay this asset, or a payee to be paid in it")]
+    Barred,
+    /// A bulk row gives its payer an amount other than 0.
+    #[error("a bulk row cannot pay its own payer, so use a single row for that")]
+    PaysItself,
+    /// A payout's accounts are not the bulk row's.
+    #[error("the payout must have an amount for each account of the row, in the row's order")]
+    OtherAccounts,
+    /// No reader's cell of a bulk row holds these words.
+    #[error("the cell is not this reader's cell of a bulk row")]
+    Unreadable,
     /// A number of the nullifier is 2^64 − 1.
     #[error(
         "the nullifier has a number that is not allowed, so this column cannot be spent from in this term"

@@ -110,6 +110,7 @@ impl Zeroize for Leg {
     }
 }
 
+/// Makes types compare in constant time, wipe themselves on drop and hide from `Debug`.
 macro_rules! secrets {
     ($($name:ident),*) => {$(
         impl PartialEq for $name {
@@ -135,5 +136,7 @@ macro_rules! secrets {
         }
     )*};
 }
+
+pub(crate) use secrets;
 
 secrets!(LegKey, Leg);

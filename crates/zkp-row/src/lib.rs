@@ -10,12 +10,20 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+mod bars;
 mod bits;
+mod bulk;
+mod bulk_record;
 mod capsule;
 mod ciphertext;
+pub mod edition2;
+mod encryption;
 mod error;
+mod flags;
 mod leg;
 mod nullifier;
+mod one_leg;
+mod payout;
 mod proofs;
 mod seal;
 mod setting;
@@ -30,12 +38,12 @@ pub use ciphertext::{Cell, Ciphertext, Column, Head, Role};
 pub use error::Error;
 pub use leg::{Leg, LegKey, Record};
 pub use nullifier::Nullifier;
+pub use one_leg::{Opening, encrypt};
 pub use proofs::carry::{Carry, CarryProof};
 pub use proofs::claim::{Band, ClaimProof, WeightedLane};
 pub use proofs::row::RowProof;
 pub use seal::Seal;
 pub use setting::{Account, Auditor, Setting, Supply};
-pub use spend::{Opening, encrypt};
 pub use suite::{ASSETS, COLUMN_BUDGET, MAX_ACCOUNTS, MAX_READERS, MAX_ROWS};
 pub use words::{Words, open};
 // Their types are part of this crate's interface.

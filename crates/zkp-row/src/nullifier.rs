@@ -13,6 +13,7 @@ use pqtadl_zkp_etl::SecretKey;
 use zeroize::Zeroizing;
 
 use crate::bits::low_word;
+use crate::flags::any_of;
 use crate::setting::classes;
 use crate::suite::{RANK, SERIAL_LEN, matrix_b};
 use crate::words::{Opened, Reading};
@@ -69,8 +70,8 @@ impl Nullifier {
         key: &SecretKey,
     ) -> Self {
         let serial = Opened::new(own.opened(key, Role::Owner)).serial();
-        let tags = NullifierKeys::new(ledger, lane, &[account]);
-        Self::of(&tags.residues(&[1], Role::Owner.secret(key), &serial))
+        let keys = NullifierKeys::new(ledger, lane, &[account]);
+        Self::of(&keys.residues(&[1], Role::Owner.secret(key), &serial))
     }
 
     pub(crate) fn of(residues: &Residues) -> Self {
@@ -135,11 +136,6 @@ fn hash_to_offsets(purpose: &str, input: &[u8]) -> Offsets {
             }
         }
     })
-}
-
-/// The sum of the secret flags at some public positions.
-pub(crate) fn any_of(flags: &[i64], positions: &[usize]) -> Scalar {
-    positions.iter().map(|&at| Scalar::from(flags[at])).sum()
 }
 
 /// H(head).

@@ -11,6 +11,7 @@ use pqtadl_zkp_core::{DEGREE, LedgerRing, Poly, PublicMatrix, Short};
 use rand_core::Rng;
 
 use crate::bits::{self, Field};
+use crate::suite::PLACE_BITS;
 use crate::{Error, Leg};
 
 /// The residues in a seal.
@@ -23,7 +24,7 @@ const _: () = assert!((PARTS - 2) * DEGREE >= RESIDUES * LedgerRing::BITS + 192)
 
 pub(crate) const PAYER: Field = Field { start: 0, width: 32 };
 pub(crate) const PAYEE: Field = PAYER.then(32);
-pub(crate) const ASSET: Field = PAYEE.then(7);
+pub(crate) const ASSET: Field = PAYEE.then(PLACE_BITS);
 pub(crate) const AMOUNT: Field = ASSET.then(64);
 /// The words of K.
 pub(crate) const KEY: [Field; 4] = [word(0), word(1), word(2), word(3)];

@@ -60,6 +60,21 @@ pub struct Setting<'a> {
     pub supply: Option<Supply>,
 }
 
+/// Who a row is for: its lane, and a reader for each of its cells.
+///
+/// Trust each key only with its [`KeyProof`](pqtadl_zkp_etl::KeyProof).
+#[derive(Clone, Copy, Debug)]
+pub struct Listing<'a> {
+    /// The ledger's id.
+    pub ledger: [u8; 32],
+    /// The lane's number.
+    pub lane: u32,
+    /// From 1 to [`MAX_ACCOUNTS`] accounts, by ascending number, each with a key of its own.
+    pub accounts: &'a [Account<'a>],
+    /// Their distinct auditor keys. With the accounts they are at most [`MAX_READERS`].
+    pub auditors: &'a [Auditor<'a>],
+}
+
 /// Refuses a row with more accounts or readers than the parameters were derived for.
 pub(crate) fn check_counts(accounts: usize, auditors: usize) -> Result<(), Error> {
     Error::unless_within("accounts", 1..=MAX_ACCOUNTS, accounts)?;
@@ -79,11 +94,14 @@ pub(crate) fn classes(len: usize, same: impl Fn(usize, usize) -> bool) -> Vec<Ve
     classes
 }
 
-impl<'a> Setting<'a> {
+fn rule(holds: bool, rule: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Setting(rule))
+}
+
+impl<'a> Listing<'a> {
     pub(crate) fn check(&self) -> Result<(), Error> {
         let Self { accounts, auditors, .. } = *self;
         check_counts(accounts.len(), auditors.len())?;
-        let rule = |holds: bool, rule| holds.then_some(()).ok_or(Error::Setting(rule));
         rule(accounts.is_sorted_by(|a, b| a.number < b.number), "the accounts must ascend")?;
         let owners = classes(accounts.len(), |i, j| accounts[i].key == accounts[j].key);
         rule(owners.len() == accounts.len(), "no two accounts may have one key")?;
@@ -96,17 +114,13 @@ impl<'a> Setting<'a> {
                 "an auditor's accounts must be listed, and ascend",
             )?;
         }
-        if let Some(Supply { issuer, asset, change }) = self.supply {
-            rule(issuer < accounts.len(), "the issuer must be listed")?;
-            rule(usize::from(asset) < ASSETS, "the asset that is issued must be in the lane")?;
-            rule(change.unsigned_abs() < 1 << 64, "a change of supply must be below 2^64")?;
-        }
         Ok(())
     }
 
-    /// d, or 0.
-    pub(crate) fn change(&self) -> i128 {
-        self.supply.map_or(0, |supply| supply.change)
+    /// The setting of a row of one leg with these readers.
+    pub(crate) fn setting(self, seal: &'a Seal, supply: Option<Supply>) -> Setting<'a> {
+        let Self { ledger, lane, accounts, auditors } = self;
+        Setting { ledger, lane, accounts, auditors, seal, supply }
     }
 
     /// The half of a key that each cell is under.
@@ -117,22 +131,59 @@ impl<'a> Setting<'a> {
             .collect()
     }
 
-    /// The context with all of this in it.
-    pub(crate) fn within(&self, context: &Transcript) -> Transcript {
-        let Self { ledger, lane, accounts, auditors, seal, supply } = self;
+    /// The context of a row of edition 2, for its randomness and its proof alike. It names the
+    /// ledger, the lane and the accounts' terms, which no equation of an ending does.
+    pub(crate) fn within_edition_2(&self, context: &Transcript, kind: &str) -> Transcript {
         let mut context = context.clone();
-        context.absorb("lane", &[&ledger[..], &lane.to_le_bytes(), &seal.to_bytes()].concat());
-        for Account { number, term, key } in *accounts {
+        context.absorb("edition", &2u16.to_le_bytes());
+        context.absorb("kind", kind.as_bytes());
+        context.absorb("lane", &[&self.ledger[..], &self.lane.to_le_bytes()].concat());
+        self.absorb_readers(&mut context);
+        context
+    }
+
+    fn absorb_readers(&self, context: &mut Transcript) {
+        for Account { number, term, key } in self.accounts {
             let parts = [&number.to_le_bytes()[..], &term.to_le_bytes(), &key.fingerprint()];
             context.absorb("account", &parts.concat());
         }
-        for Auditor { key, audits } in *auditors {
+        for Auditor { key, audits } in self.auditors {
             let audits = audits.iter().flat_map(|&at| (at as u64).to_le_bytes());
             context.absorb(
                 "auditor",
                 &key.fingerprint().into_iter().chain(audits).collect::<Vec<_>>(),
             );
         }
+    }
+}
+
+impl<'a> Setting<'a> {
+    pub(crate) fn listing(&self) -> Listing<'a> {
+        let Self { ledger, lane, accounts, auditors, .. } = *self;
+        Listing { ledger, lane, accounts, auditors }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        self.listing().check()?;
+        if let Some(Supply { issuer, asset, change }) = self.supply {
+            rule(issuer < self.accounts.len(), "the issuer must be listed")?;
+            rule(usize::from(asset) < ASSETS, "the asset that is issued must be in the lane")?;
+            rule(change.unsigned_abs() < 1 << 64, "a change of supply must be below 2^64")?;
+        }
+        Ok(())
+    }
+
+    /// The change of supply d, or 0.
+    pub(crate) fn change(&self) -> i128 {
+        self.supply.map_or(0, |supply| supply.change)
+    }
+
+    /// The context with the whole setting in it, for the ciphertext's randomness.
+    pub(crate) fn within(&self, context: &Transcript) -> Transcript {
+        let Self { ledger, lane, seal, supply, .. } = self;
+        let mut context = context.clone();
+        context.absorb("lane", &[&ledger[..], &lane.to_le_bytes(), &seal.to_bytes()].concat());
+        self.listing().absorb_readers(&mut context);
         if let Some(Supply { issuer, asset, change }) = *supply {
             let parts = [&(issuer as u64).to_le_bytes()[..], &[asset], &change.to_le_bytes()];
             context.absorb("supply", &parts.concat());

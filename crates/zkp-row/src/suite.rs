@@ -9,7 +9,7 @@ use pqtadl_sampling::Gaussian;
 use pqtadl_zkp_core::{
     Binding, Constant, DEGREE, LedgerRing, Poly, PublicMatrix, Scalar, Slots, Unsound,
 };
-use pqtadl_zkp_etl::commitment_parameters;
+use pqtadl_zkp_etl::{MAX_AUDITORS, commitment_parameters};
 // The keys are those of the paper's schemes. A head and s have `RANK` parts, and r has `WIDTH`.
 pub(crate) use pqtadl_zkp_etl::{COMMITMENT_RANK as RANK, COMMITMENT_WIDTH as WIDTH, KEY_BOUND};
 
@@ -17,6 +17,11 @@ pub(crate) use pqtadl_zkp_etl::{COMMITMENT_RANK as RANK, COMMITMENT_WIDTH as WID
 pub const ASSETS: usize = 118;
 /// The most accounts that a row lists.
 pub const MAX_ACCOUNTS: usize = 64;
+/// The most accounts that a bulk row lists. An auditor's cell has room for an entry of each.
+pub const MAX_BULK_ACCOUNTS: usize = 24;
+/// The most accounts that a hold lists. Whatever auditors they appoint later, its ending then has
+/// at most [`MAX_READERS`] cells.
+pub const MAX_HOLD_ACCOUNTS: usize = 24;
 /// The most cells in a ciphertext: its accounts' and its auditors'.
 pub const MAX_READERS: usize = 128;
 /// The most rows in a transaction.
@@ -33,6 +38,18 @@ pub(crate) const SERIAL_LEN: usize = 3;
 pub(crate) const SERIAL: Range<usize> = ASSETS..ASSETS + SERIAL_LEN;
 /// The words of the record.
 pub(crate) const RECORD: Range<usize> = SERIAL.end..WORDS;
+
+/// The words of a bulk row's header: 1, and 2^`PLACE_BITS`·payer + asset.
+pub(crate) const HEADER: Range<usize> = RECORD.start..RECORD.start + 2;
+/// The words of an account's entry in a bulk row: its amount, and the four of its key L.
+pub(crate) const ENTRY: Range<usize> = HEADER.end..WORDS;
+pub(crate) const ENTRY_LEN: usize = ENTRY.end - ENTRY.start;
+/// The bits that an asset's place takes.
+pub(crate) const PLACE_BITS: usize = ASSETS.next_power_of_two().ilog2() as usize;
+
+// An auditor's table of entries ends before the header. A hold's ending has room for its readers.
+const _: () = assert!(ENTRY_LEN == 5 && MAX_BULK_ACCOUNTS * ENTRY_LEN <= HEADER.start);
+const _: () = assert!(MAX_HOLD_ACCOUNTS * (1 + MAX_AUDITORS) <= MAX_READERS);
 
 /// The gadget is g = 2^`SCALE_BITS` + 2^(2·`SCALE_BITS`)·X^128.
 pub(crate) const SCALE_BITS: u32 = 33;
@@ -68,6 +85,13 @@ pub(crate) const RANDOMNESS: Gaussian = gaussian(3);
 pub(crate) const FLOOD: Gaussian = gaussian(18);
 /// The bound on ‖r‖²: 1.3 times its mean, which an honest r passes less than once in 2^240.
 pub(crate) const RANDOMNESS_BOUND: u128 = (WIDTH * DEGREE) as u128 * variance(RANDOMNESS) * 13 / 10;
+/// The bound on ‖r‖² in a bulk row: 1.24 times its mean, which an honest r passes less than once
+/// in 2^160. With the other bound, the longer witness would need twice the σ.
+pub(crate) const BULK_RANDOMNESS_BOUND: u128 =
+    (WIDTH * DEGREE) as u128 * variance(RANDOMNESS) * 124 / 100;
+
+// So a column's noise budget, which is derived from the larger bound, covers bulk rows too.
+const _: () = assert!(BULK_RANDOMNESS_BOUND <= RANDOMNESS_BOUND);
 
 /// The bound on ‖f‖² for all readers together, with their rounding errors, which add a twelfth to
 /// the mean. An honest f passes it less than once in 2^43 for one reader, and 2^86 for two.
@@ -136,6 +160,20 @@ pub(crate) fn matrix_a() -> &'static PublicMatrix {
 /// B, which the new serial shares with the paper's schemes.
 pub(crate) fn matrix_b() -> &'static PublicMatrix {
     commitment_parameters().b()
+}
+
+/// T, whose entry i is X^(5i − 123). It moves an account's entry to line i of an auditor's table.
+pub(crate) fn table_shifts() -> &'static PublicMatrix {
+    static MATRIX: OnceBox<PublicMatrix> = OnceBox::new();
+    MATRIX.get_or_init(|| {
+        let shift = |position: usize| {
+            let mut back = Poly::zero();
+            back.set(ENTRY.start - ENTRY_LEN * position, Scalar::ONE);
+            back.conjugate().into_slots()
+        };
+        let shifts = (0..MAX_BULK_ACCOUNTS).map(shift).collect();
+        Box::new(Matrix::from_entries(1, MAX_BULK_ACCOUNTS, shifts).into())
+    })
 }
 
 /// The ring elements that every statement uses. A transcript holds them by one digest.

@@ -1,10 +1,11 @@
 //! Reading a cell or a column: from g·v plus noise to the words of v.
 
 use alloc::boxed::Box;
+use core::ops::Range;
 use core::{array, fmt};
 
-use pqtadl_ring::secret::declassify_slice;
-use pqtadl_zkp_core::{Poly, Scalar};
+use pqtadl_ring::secret::{declassify, declassify_slice};
+use pqtadl_zkp_core::{Poly, Scalar, Slots};
 use pqtadl_zkp_etl::SecretKey;
 use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
 use zeroize::{DefaultIsZeroes, ZeroizeOnDrop, Zeroizing};
@@ -12,6 +13,13 @@ use zeroize::{DefaultIsZeroes, ZeroizeOnDrop, Zeroizing};
 use crate::leg::RECORD_LEN;
 use crate::suite::{ASSETS, RECORD, SCALE_BITS, SERIAL, SERIAL_LEN, WORDS};
 use crate::{Cell, Column, Head, Record, Role};
+
+/// The message that has these words at these places, and zeros elsewhere.
+pub(crate) fn message(places: Range<usize>, words: &[u64]) -> Slots {
+    let mut message = Poly::zero();
+    places.zip(words).for_each(|(place, &word)| message.set(place, word.into()));
+    message.into_slots()
+}
 
 /// A word w, and the noise on its coefficients x₁ = 2^33·w + n₁ and x₂ = 2^66·w + n₂.
 #[derive(Clone, Copy, Default)]
@@ -102,13 +110,24 @@ impl Words {
         &self.serial
     }
 
-    /// The leg that one row's cell shows, or nothing for a decoy's. It means nothing in a column.
+    /// The leg that one row's cell shows, or nothing for a decoy's. It means nothing in a column,
+    /// nor in a bulk row, whose cells [`BulkRecord`](crate::edition2::BulkRecord) reads.
     ///
     /// The time taken shows whether there is one.
     pub fn record_vartime(&self) -> Option<Record> {
         let mut words = self.record.clone();
         declassify_slice(&mut *words, "a wallet sorts its history by the legs that it reads");
         Record::from_words_vartime(&words)
+    }
+
+    /// The word at a place, which from here on may decide a branch.
+    pub(crate) fn reveal_vartime(&self, place: usize) -> i128 {
+        let word = match place {
+            ..ASSETS => self.balances[place],
+            _ if SERIAL.contains(&place) => self.serial[place - SERIAL.start],
+            _ => self.record[place - RECORD.start],
+        };
+        declassify(word, "a wallet sorts its history by the credits that it reads")
     }
 }
 

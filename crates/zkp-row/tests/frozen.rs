@@ -1,5 +1,8 @@
 //! The hashes of seeded ciphertexts and proofs, which every back end must give.
 
+#[path = "frozen/edition2.rs"]
+mod edition2;
+
 use std::io::Write;
 
 use pqtadl_zkp_etl::{Backend, BackendError};
@@ -75,6 +78,8 @@ fn every_back_end_gives_the_frozen_bytes() {
                 selected.unwrap();
                 let found = hashes().unwrap();
                 assert!(found == include_str!("frozen.txt"), "{backend} gave:\n{found}");
+                let found = edition2::hashes().unwrap();
+                assert!(found == include_str!("frozen/edition2.txt"), "{backend} gave:\n{found}");
             }
         }
     }

@@ -14,7 +14,7 @@ use super::pieces::{
 };
 use super::pool::{Pool, WORD_BITS, Word};
 use crate::ciphertext::Coins;
-use crate::suite::{ASSETS, Fixed, MAX_READERS};
+use crate::suite::{ASSETS, Fixed, MAX_READERS, RANDOMNESS_BOUND};
 use crate::words::Opened;
 use crate::{Ciphertext, Column, Error, Role, bits};
 
@@ -77,7 +77,8 @@ impl<'a> Carry<'a> {
         st.require_zero_outside(carried, 0..ASSETS);
 
         let held = st.define(balances * Fixed::Gadget.constant());
-        let r = require_ciphertext(st, ciphertext, &readers, readers.iter().map(|_| held.into()))?;
+        let held = readers.iter().map(|_| held.into());
+        let r = require_ciphertext(st, ciphertext, RANDOMNESS_BOUND, &readers, held)?;
         Ok((build(statement)?, Variables { s, pool: bits, balances, words, r }))
     }
 
@@ -135,7 +136,7 @@ pub(crate) fn balances(opened: &Opened) -> Slots {
 impl CarryProof {
     /// The exact length of a proof.
     pub fn proof_len(auditors: usize) -> Result<usize, Error> {
-        proof_len(POOL_BITS.div_ceil(DEGREE), 1, readers(auditors)?)
+        proof_len(POOL_BITS.div_ceil(DEGREE), 1, Some((readers(auditors)?, RANDOMNESS_BOUND)))
     }
 
     /// Encrypts the balances for the present keys, and proves that the cells hold them.

@@ -126,7 +126,7 @@ impl Variables {
 impl ClaimProof {
     /// The exact length of a proof with so many weights other than 0.
     pub fn proof_len(weights: usize) -> Result<usize, Error> {
-        proof_len(pool_len(weights)?, 0, 0)
+        proof_len(pool_len(weights)?, 0, None)
     }
 
     /// Proves the claim, or refuses if the sum lies outside the band.

@@ -1,4 +1,4 @@
-//! What the three relations share: a key, a well-formed ciphertext, and their sizes.
+//! What all the relations share: a key, a well-formed ciphertext, and their sizes.
 
 use alloc::vec::Vec;
 
@@ -10,8 +10,8 @@ use pqtadl_zkp_core::{
 use pqtadl_zkp_etl::{PublicKey, SecretKey, commitment_parameters};
 
 use crate::suite::{
-    KEY_BOUND, KEY_EQUATIONS, RANDOMNESS_BOUND, RANK, WIDTH, check_key_binding, check_noise_budget,
-    flood_bound, matrix_a,
+    KEY_BOUND, KEY_EQUATIONS, RANK, WIDTH, check_key_binding, check_noise_budget, flood_bound,
+    matrix_a,
 };
 use crate::{Cell, Ciphertext, Column, Error};
 
@@ -76,10 +76,12 @@ pub(crate) fn opened<'a>(
 }
 
 /// Declares the r of a ciphertext, given each reader's key and the g·v that its cell must hold.
-/// The head is A·r, the norm of r is bounded exactly, and each pkᵀr + g·v − cell, which is −f, is short.
+/// The head is A·r, ‖r‖² is exactly within its bound, and each pkᵀr + g·v − cell, which is −f, is
+/// short.
 pub(crate) fn require_ciphertext<'a>(
     statement: &mut Statement<'a>,
     ciphertext: &'a Ciphertext,
+    r_bound: u128,
     readers: &[Line<'a, LedgerRing>],
     held: impl IntoIterator<Item = Quadratic<'a>>,
 ) -> Result<Vec<Var>, Error> {
@@ -87,7 +89,7 @@ pub(crate) fn require_ciphertext<'a>(
     if !ciphertext.cells.iter().all(Cell::is_rounded_vartime) {
         return Err(Error::NotRounded);
     }
-    let r = statement.bounded(WIDTH, RANDOMNESS_BOUND);
+    let r = statement.bounded(WIDTH, r_bound);
     for (i, part) in ciphertext.head.0.iter().enumerate() {
         statement.require_zero(Form::line(matrix_a().row(i), &r) - part);
     }
@@ -113,10 +115,15 @@ pub(crate) fn build(mut statement: Statement<'_>) -> Result<Relation<'_>, Error>
     Ok(relation)
 }
 
-/// The length of a proof with so many binary polynomials and messages, a key, and a ciphertext if
-/// there are any readers.
-pub(crate) fn proof_len(bits: usize, messages: usize, readers: usize) -> Result<usize, Error> {
-    let (r_len, r_bound) = if readers > 0 { (WIDTH + 1, RANDOMNESS_BOUND) } else { (0, 0) };
+/// The length of a proof with so many binary polynomials and messages, a key, and perhaps a
+/// ciphertext: its number of readers, and the bound on its ‖r‖².
+pub(crate) fn proof_len(
+    bits: usize,
+    messages: usize,
+    ciphertext: Option<(usize, u128)>,
+) -> Result<usize, Error> {
+    let (readers, r_bound) = ciphertext.unwrap_or_default();
+    let r_len = if ciphertext.is_some() { WIDTH + 1 } else { 0 };
     let mut outline = Outline::default();
     outline.short_len = bits + RANK + r_len;
     outline.short_bound = (bits * DEGREE) as u128 + KEY_BOUND + r_bound;

@@ -18,27 +18,48 @@ fn random(len: usize) -> Vec<u8> {
     bytes
 }
 
-#[test]
-fn a_proof_that_is_cut_padded_altered_zero_or_random_fails() {
-    let (table, row) = paid();
-    let (bytes, expected) = (row.proof.as_bytes(), row.proof.as_bytes().len());
-    let verdict =
-        |bytes| table.verify(&Filled { proof: RowProof::from_bytes(bytes), ..row.clone() });
+/// Passes only if the verifier takes these bytes, and no others that are tried. The proof has so
+/// many messages of its own, and one byte in each `stride` is altered.
+pub(super) fn assert_only_these_bytes_pass(
+    bytes: &[u8],
+    (messages, stride): (usize, usize),
+    verdict: impl Fn(Vec<u8>) -> Result<(), Error>,
+) {
+    let expected = bytes.len();
+    assert_eq!(verdict(bytes.to_vec()), Ok(()));
     for found in [0, 1, expected / 2, expected - 1, expected + 1, 100 * expected] {
         let mut bytes = bytes.to_vec();
         bytes.resize(found, 0);
         let length = Engine::Malformed(DecodeError::Length { expected, found });
         assert_eq!(verdict(bytes), Err(length.into()));
     }
-    // Every field but the seed has more than 1,000 bytes. The seed follows 12 elements and z₃.
-    let seed = 12 * Cell::BYTES + 32 * 37;
-    for at in (0..expected).step_by(997).chain([seed, seed + 31, expected - 1]) {
+    // The seed follows the messages, 8 more elements and z₃, and lies within these 64 bytes.
+    let seed = (messages + 8) * Cell::BYTES + 32 * 36;
+    let chosen = [seed, seed + 31, seed + 32, seed + 63, expected - 1];
+    for at in (0..expected).step_by(stride).chain(chosen) {
         let mut bytes = bytes.to_vec();
         bytes[at] ^= 1 << (at % 8);
         assert!(verdict(bytes).is_err(), "byte {at}");
     }
+    // The first value is given as q, which is the other form of 0.
+    let mut other_form = bytes.to_vec();
+    other_form[..16].copy_from_slice(&LedgerRing::MODULUS.to_le_bytes());
+    assert_eq!(verdict(other_form), Err(Engine::Malformed(DecodeError::OutOfRange).into()));
     assert_eq!(verdict(vec![0; expected]), Err(Engine::ResponseCode.into()));
     assert!(verdict(random(expected)).is_err());
+}
+
+#[test]
+fn a_proof_that_is_cut_padded_altered_zero_or_random_fails() {
+    // Every field but the seed has more than 1,000 bytes. The kinds share the engine's decoder.
+    let kinds = [(None, 4, 997), (Some(Kind::Hold), 4, 4999), (Some(Kind::Accept), 2, 4999)];
+    for (kind, messages, stride) in kinds {
+        let table = Table { kind, ..Table::funded() };
+        let row = table.fill(&leg(1, 2, USD, 30)).unwrap();
+        assert_only_these_bytes_pass(row.proof.as_bytes(), (messages, stride), |bytes| {
+            table.verify(&Filled { proof: RowProof::from_bytes(bytes), ..row.clone() })
+        });
+    }
 }
 
 /// Decodes some bytes, and encodes the value again.

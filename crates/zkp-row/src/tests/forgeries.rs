@@ -3,10 +3,10 @@
 
 use pqtadl_zkp_core::{DEGREE, Short};
 
-use super::forger::Forger;
+use super::forger::{Forger, refused};
 use super::*;
 use crate::nullifier::{LOW_BITS, top};
-use crate::proofs::row_relation::POOL_BITS;
+use crate::proofs::spending::POOL_BITS;
 use crate::seal::{self, sealed_bits};
 use crate::suite::{KEY_EQUATIONS, RANK, RECORD, SERIAL, WORDS};
 use crate::words::{Opened, Reading};
@@ -14,15 +14,6 @@ use crate::words::{Opened, Reading};
 /// The second account, which has 100 USD, pays the third so much.
 fn paying(amount: u64) -> Forger {
     Forger::new(&Table::funded(), &leg(1, 2, USD, amount))
-}
-
-#[track_caller]
-fn refused(forger: Forger, change: impl FnOnce(&mut Forger)) {
-    assert_refused(forger.with(change).verdict());
-}
-
-fn slots(place: impl Into<usize>, value: i128) -> Slots {
-    word(place, value).into_slots()
 }
 
 #[test]
@@ -35,15 +26,15 @@ fn the_forger_passes_when_it_tells_the_truth() {
 #[test]
 fn step_1_two_payees_or_none() {
     // The first account has the number 0, so the sum of the payees' numbers does not show it.
-    refused(paying(30), |f| f.spend.payee[0] = 1);
-    refused(Forger::new(&Table::funded(), &leg(1, 0, USD, 30)), |f| f.spend.payee[0] = 0);
+    refused(paying(30), |f| f.leg.flags.payee[0] = 1);
+    refused(Forger::new(&Table::funded(), &leg(1, 0, USD, 30)), |f| f.leg.flags.payee[0] = 0);
 }
 
 #[test]
 fn step_1_issuing_a_second_asset_besides() {
     // That asset has the place 0, so the sum of the places does not show it.
     let issue = Forger::new(&Table::empty(3).issuing(0, USD, 5), &leg(0, 0, USD, 0));
-    refused(issue, |f| f.spend.asset.coefficients_mut()[0] = 1);
+    refused(issue, |f| f.leg.flags.asset.coefficients_mut()[0] = 1);
 }
 
 #[test]
@@ -66,8 +57,8 @@ fn step_2_any_one_false_residue_of_the_seal() {
 fn step_2_a_bit_past_the_legs_numbers() {
     for place in [seal::AMOUNT.end(), DEGREE - 1] {
         refused(paying(30), |f| {
-            f.spend.sealed[0].coefficients_mut()[place] = 1;
-            f.seal = Seal::of_bits(&f.spend.sealed);
+            f.leg.sealed[0].coefficients_mut()[place] = 1;
+            f.seal = Seal::of_bits(&f.leg.sealed);
         });
     }
 }
@@ -77,8 +68,8 @@ fn step_2_sealing_and_recording_another_leg_than_is_paid() {
     for told in [leg(0, 2, USD, 30), leg(1, 0, USD, 30), leg(1, 2, BOND, 30), leg(1, 2, USD, 0)] {
         refused(paying(30), |f| {
             let words = RECORD.zip(*told.record()).map(|(at, value)| slots(at, value.into()));
-            (f.seal, f.spend.sealed) = (Seal::of(&told), sealed_bits(&told));
-            f.spend.record = words.sum();
+            (f.seal, f.leg.sealed) = (Seal::of(&told), sealed_bits(&told));
+            f.leg.record = words.sum();
             *f.spend.left = 100 - i128::from(told.amount);
         });
     }
@@ -87,8 +78,8 @@ fn step_2_sealing_and_recording_another_leg_than_is_paid() {
 #[test]
 fn a_leg_that_is_blinded_otherwise_still_counts() {
     let forger = paying(30).with(|f| {
-        f.spend.sealed[seal::PARTS - 1] = Short::zero();
-        f.seal = Seal::of_bits(&f.spend.sealed);
+        f.leg.sealed[seal::PARTS - 1] = Short::zero();
+        f.seal = Seal::of_bits(&f.leg.sealed);
     });
     assert_ne!(forger.seal, paying(30).seal);
     assert_eq!(forger.verdict(), Ok(()));
@@ -97,7 +88,7 @@ fn a_leg_that_is_blinded_otherwise_still_counts() {
 #[test]
 fn step_3_another_accounts_key() {
     // Any key opens an empty column.
-    refused(Forger::starting(&Table::empty(3), &leg(1, 2, USD, 0), key(0), |_| (), |_| ()), |_| ());
+    refused(Forger::with_key(&Table::empty(3), &leg(1, 2, USD, 0), key(0)), |_| ());
 }
 
 #[test]
@@ -152,18 +143,18 @@ fn step_4_a_decoy_flooded_with_noise() {
 
 #[test]
 fn step_5_a_second_asset_moved() {
-    refused(paying(30), |f| f.spend.moved += &slots(BOND, -1));
+    refused(paying(30), |f| f.leg.moved += &slots(BOND, -1));
 }
 
 #[test]
 fn step_5_any_one_false_word_of_the_record() {
-    RECORD.for_each(|place| refused(paying(30), |f| f.spend.record += &slots(place, 1)));
+    RECORD.for_each(|place| refused(paying(30), |f| f.leg.record += &slots(place, 1)));
 }
 
 #[test]
 fn step_5_money_or_a_serial_in_the_record() {
     for place in [USD.into(), RECORD.start - 1, WORDS] {
-        refused(paying(30), |f| f.spend.record += &slots(place, 1));
+        refused(paying(30), |f| f.leg.record += &slots(place, 1));
     }
 }
 
@@ -197,7 +188,7 @@ fn step_7_a_debt_written_with_a_negative_bit() {
         *f.spend.left = 0;
         f.bits = |variables, bits| {
             let pool = bits.len() - POOL_BITS.div_ceil(DEGREE);
-            bits[pool].coefficients_mut()[variables.left.start] = -1;
+            bits[pool].coefficients_mut()[variables.spend.as_ref().unwrap().left.start] = -1;
         };
     });
 }

@@ -1,6 +1,8 @@
 //! The scheme against honest provers, dishonest provers and damaged bytes.
 
+mod bars;
 mod binding;
+mod bulk;
 mod bytes;
 mod capsules;
 mod carries;
@@ -8,7 +10,9 @@ mod claims;
 mod descriptions;
 mod forger;
 mod forgeries;
+mod holds;
 mod honest;
+mod kinds;
 mod parameters;
 mod reading;
 
@@ -19,6 +23,8 @@ use std::vec::Vec;
 use pqtadl_sampling::Stream;
 use pqtadl_zkp_core::{Error as Engine, Poly, Scalar, Slots};
 
+use crate::edition2::*;
+use crate::one_leg::Kind;
 use crate::suite::{Fixed, MAX_SUMMED, noise_of_one_cell};
 use crate::*;
 
@@ -27,7 +33,8 @@ const BOND: u8 = 117;
 const LEDGER: [u8; 32] = [9; 32];
 
 fn key(index: usize) -> &'static SecretKey {
-    static KEYS: [std::sync::OnceLock<SecretKey>; 65] = [const { std::sync::OnceLock::new() }; 65];
+    static KEYS: [std::sync::OnceLock<SecretKey>; 104] =
+        [const { std::sync::OnceLock::new() }; 104];
     KEYS[index].get_or_init(|| SecretKey::from_seed(&[index as u8; 32]))
 }
 
@@ -56,7 +63,12 @@ fn word(place: impl Into<usize>, value: i128) -> Poly {
     poly
 }
 
-/// g times that.
+/// The same in slot form, as a message is.
+fn slots(place: impl Into<usize>, value: i128) -> Slots {
+    word(place, value).into_slots()
+}
+
+/// g·value·X^place.
 fn encoded(place: impl Into<usize>, value: i128) -> Poly {
     (word(place, value).into_slots() * Fixed::Gadget.slots()).into_poly()
 }
@@ -87,9 +99,12 @@ struct Table {
     columns: Vec<(Head, Cell)>,
     auditors: Vec<(&'static PublicKey, Vec<usize>)>,
     supply: Option<Supply>,
+    /// The row's kind, if it is of edition 2.
+    kind: Option<Kind>,
+    bars: Vec<Bar>,
 }
 
-/// A row that is filled.
+/// A row that is filled. Its proof's type says nothing of its kind, and an ending's nullifier is 0.
 #[derive(Clone)]
 struct Filled {
     seal: Seal,
@@ -102,9 +117,18 @@ impl Table {
     /// Account i has the number i and `key(i)`.
     fn empty(accounts: usize) -> Self {
         let account = |i| Account { number: i as u32, term: 0, key: key(i).public() };
-        let columns = vec![Default::default(); accounts];
+        let (columns, bars) = (vec![Default::default(); accounts], vec![Bar::NONE; accounts]);
         let accounts = (0..accounts).map(account).collect();
-        Self { ledger: LEDGER, lane: 0, accounts, columns, auditors: Vec::new(), supply: None }
+        Self {
+            ledger: LEDGER,
+            lane: 0,
+            accounts,
+            columns,
+            auditors: Vec::new(),
+            supply: None,
+            kind: None,
+            bars,
+        }
     }
 
     /// Three accounts. The second has 100 USD and has spent before, and the third has 2^64 − 1
@@ -126,6 +150,19 @@ impl Table {
         Self { supply: Some(Supply { issuer, asset, change }), ..self.clone() }
     }
 
+    /// The same table in edition 2, where the next row has this kind.
+    fn of_kind(&self, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..self.clone() }
+    }
+
+    /// The same table, where these positions may not pay these assets, and those not be paid.
+    fn barring(&self, paying: &[(usize, u8)], being_paid: &[(usize, u8)]) -> Self {
+        let (mut table, places) = (self.clone(), |asset| Places::of(asset).unwrap());
+        paying.iter().for_each(|&(at, asset)| table.bars[at].paying |= places(asset));
+        being_paid.iter().for_each(|&(at, asset)| table.bars[at].being_paid |= places(asset));
+        table
+    }
+
     fn column(&self, at: usize) -> Column<'_> {
         Column { head: &self.columns[at].0, cell: &self.columns[at].1 }
     }
@@ -139,42 +176,33 @@ impl Table {
         run(&setting, &(0..self.columns.len()).map(|at| self.column(at)).collect::<Vec<_>>())
     }
 
-    fn fill_as(&self, leg: &Leg, key: &SecretKey, entropy: &Entropy) -> Result<Filled, Error> {
-        let (seal, at) = (Seal::of(leg), &context());
-        let (ciphertext, nullifier, proof) = self.with(&seal, |setting, view| {
-            let own = view[leg.payer as usize % view.len()];
-            let (ciphertext, nullifier, opening) = encrypt(at, setting, own, leg, key, entropy)?;
-            let proof = RowProof::prove(
-                at,
-                setting,
-                view,
-                &ciphertext,
-                &nullifier,
-                &opening,
-                key,
-                entropy,
-            )?;
-            Ok::<_, Error>((ciphertext, nullifier, proof))
-        })?;
-        Ok(Filled { seal, ciphertext, nullifier, proof })
+    /// The key of the party that this kind of row needs.
+    fn provers_key(&self, leg: &Leg) -> &'static SecretKey {
+        let by_payee = matches!(self.kind, Some(Kind::Accept | Kind::Decline));
+        key(if by_payee { leg.payee } else { leg.payer } as usize)
     }
 
     /// Fills a row honestly, and verifies it.
     fn fill(&self, leg: &Leg) -> Result<Filled, Error> {
-        let row = self.fill_as(leg, key(leg.payer as usize), &entropy())?;
+        let row = self.fill_as(leg, self.provers_key(leg), &entropy())?;
         assert_eq!(self.verify(&row), Ok(()));
         Ok(row)
     }
 
-    fn verify(&self, row: &Filled) -> Result<(), Error> {
-        self.with(&row.seal, |setting, view| {
-            row.proof.verify(&context(), setting, view, &row.ciphertext, &row.nullifier)
-        })
+    fn settle(&mut self, row: &Filled) {
+        self.add(&row.ciphertext);
     }
 
-    fn settle(&mut self, row: &Filled) {
-        for ((head, cell), added) in self.columns.iter_mut().zip(&row.ciphertext.cells) {
-            *head += &row.ciphertext.head;
+    /// The table once this leg has been filled, verified and settled.
+    fn after(&self, leg: &Leg) -> Self {
+        let mut table = self.clone();
+        table.settle(&self.fill(leg).unwrap());
+        table
+    }
+
+    fn add(&mut self, ciphertext: &Ciphertext) {
+        for ((head, cell), added) in self.columns.iter_mut().zip(&ciphertext.cells) {
+            *head += &ciphertext.head;
             *cell += added;
         }
     }

@@ -3,26 +3,59 @@
 use std::format;
 use std::string::String;
 
-use pqtadl_zkp_core::{Parameters, Statement, Unsound};
+use pqtadl_zkp_core::{Parameters, Relation, Statement, Unsound};
 
 use super::*;
 use crate::ciphertext::Coins;
+use crate::proofs::bulk_relation::Bulk;
 use crate::proofs::pieces::{build, key_parts, require_key};
 use crate::proofs::row_relation::Row;
-use crate::suite::{KEY_BOUND, RANDOMNESS_BOUND, check_key_binding, check_noise_budget};
+use crate::suite::{
+    BULK_RANDOMNESS_BOUND, KEY_BOUND, RANDOMNESS_BOUND, WIDTH, check_key_binding,
+    check_noise_budget,
+};
 
 pub(super) fn blank(readers: usize) -> Ciphertext {
     Ciphertext { head: Head::zero(), cells: vec![Cell::zero(); readers] }
 }
 
-fn of_row(accounts: usize, auditors: usize) -> Parameters {
-    let mut table = Table::empty(accounts);
-    table.auditors = (0..auditors).map(|at| (key(at).public(), vec![0])).collect();
-    table.with(&Seal::of(&leg(0, 0, USD, 0)), |setting, view| {
-        let (ciphertext, nullifier) = (blank(accounts + auditors), Nullifier([0; 3]));
-        let row = Row::new(setting, view, &ciphertext, &nullifier).unwrap();
-        *row.relation().unwrap().0.parameters()
+/// What `read` finds in the relation of a table's next row, whose seal and cells are all zeros.
+pub(super) fn in_relation<T>(table: &Table, read: impl FnOnce(&Relation<'_>) -> T) -> T {
+    let ciphertext = blank(table.accounts.len() + table.auditors.len());
+    table.with_public(&zero_seal(), |public, view| {
+        let ((public, _), nullifier) = (public.parts(), Nullifier([0; 3]));
+        let row = Row::new(public, &ciphertext, public.kind.spends().then_some((view, &nullifier)));
+        read(&row.unwrap().relation().unwrap().0)
     })
+}
+
+/// What `read` finds in the relation of a bulk row, whose seals and cells are all zeros.
+pub(super) fn in_bulk_relation<T>(table: &Table, read: impl FnOnce(&Relation<'_>) -> T) -> T {
+    let ciphertext = blank(table.accounts.len() + table.auditors.len());
+    table.with_bulk(&vec![zero_seal(); table.accounts.len()], |row, view| {
+        read(&Bulk::new(*row, view, &ciphertext, &Nullifier([0; 3])).unwrap().relation().unwrap().0)
+    })
+}
+
+fn zero_seal() -> Seal {
+    Seal::from_bytes(&[0; Seal::BYTES]).unwrap()
+}
+
+fn audited(accounts: usize, auditors: usize) -> Table {
+    let auditors = (0..auditors).map(|at| (key(at).public(), vec![0])).collect();
+    Table { auditors, ..Table::empty(accounts) }
+}
+
+fn of_table(table: &Table) -> Parameters {
+    in_relation(table, |relation| *relation.parameters())
+}
+
+fn of_row(accounts: usize, auditors: usize) -> Parameters {
+    of_table(&audited(accounts, auditors))
+}
+
+fn of_bulk(accounts: usize, auditors: usize) -> Parameters {
+    in_bulk_relation(&audited(accounts, auditors), |relation| *relation.parameters())
 }
 
 fn log(value: u128) -> f64 {
@@ -62,6 +95,11 @@ fn the_table_of_parameters_is_the_readmes() {
         ("a row among 16", of_row(16, 0), 16),
         ("that, with one auditor", of_row(16, 1), 17),
         ("a row among 64, with 64 auditors", of_row(64, 64), 128),
+        ("the ending of a hold among 16", of_table(&Table::empty(16).of_kind(Kind::Accept)), 16),
+        ("a bulk row among 8", of_bulk(8, 0), 8),
+        ("a bulk row among 16", of_bulk(16, 0), 16),
+        ("a bulk row among 24", of_bulk(24, 0), 24),
+        ("that, with 96 auditors", of_bulk(24, 96), 120),
         ("a carry, with one auditor", *carry.relation(&blank(2)).unwrap().0.parameters(), 2),
         ("a claim on two assets", *claim.relation().unwrap().0.parameters(), 0),
     ];
@@ -74,6 +112,45 @@ fn the_worst_full_column_has_less_noise_than_reading_allows() {
     let cell = noise_of_one_cell(of_row(MAX_ACCOUNTS, 64).proved_norm().unwrap());
     assert_eq!(format!("{:.1} {:.1}", log(cell), log(cell * MAX_SUMMED)), "38.4 63.4");
     assert_eq!((RANDOMNESS_BOUND, KEY_BOUND), (745_472, 26_112));
+}
+
+#[test]
+fn a_bulk_row_adds_no_more_noise_than_the_widest_row() {
+    let widest = of_row(MAX_ACCOUNTS, 64).proved_norm();
+    assert_eq!(of_bulk(MAX_BULK_ACCOUNTS, MAX_READERS - MAX_BULK_ACCOUNTS).proved_norm(), widest);
+}
+
+/// ‖r‖² is a sum of k squares of Gaussians, and passes t times its mean with a chance below
+/// (t·e^(1 − t))^(k/2).
+#[test]
+fn an_honest_randomness_keeps_within_its_bounds() {
+    let coefficients = (WIDTH * 256) as f64;
+    let log_chance = |bound: u128| {
+        let t = bound as f64 / (coefficients * 64.0);
+        coefficients / 2.0 * (t * (1.0 - t).exp()).log2()
+    };
+    assert_eq!(BULK_RANDOMNESS_BOUND, 711_065);
+    assert!(log_chance(BULK_RANDOMNESS_BOUND) < -160.0 && log_chance(RANDOMNESS_BOUND) < -240.0);
+}
+
+#[test]
+fn the_length_of_a_proof_follows_from_the_counts_alone() {
+    for accounts in 1..=MAX_BULK_ACCOUNTS {
+        let auditors = accounts % 5;
+        let mut table = audited(accounts, auditors);
+        table.bars[0].paying = Places::ALL;
+        let of_kind = |kind| Ok(of_table(&table.of_kind(kind)).proof_len());
+        for kind in [Kind::Pay, Kind::Hold] {
+            assert_eq!(SingleProof::proof_len(accounts, auditors), of_kind(kind));
+            assert_eq!(RowProof::proof_len(accounts, auditors), of_kind(kind));
+        }
+        for kind in [Kind::Accept, Kind::Decline, Kind::Withdraw] {
+            assert_eq!(EndingProof::proof_len(accounts, auditors), of_kind(kind));
+        }
+        let bulk = in_bulk_relation(&table, |relation| *relation.parameters());
+        assert_eq!(BulkProof::proof_len(accounts, auditors), Ok(bulk.proof_len()));
+        assert_eq!(bulk.response().gaussian().log_sigma(), 21);
+    }
 }
 
 #[test]
