@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{memo::Memo, transaction::RowTerms};
 use crate::{
-    layout::{asset_at, place_of},
+    layout::{asset_at, lane_of, place_of},
     limits::MAX_ROWS,
 };
 
@@ -84,6 +84,13 @@ impl Shown {
         }
         transfer
     }
+}
+
+/// Where a leg stands when it is shown: by payer, then by lane. A proposal's rows are shuffled, and its
+/// parties should read the same list whichever order was drawn. The sort must be stable, so that a
+/// chain keeps its order.
+pub(crate) fn showing_order(leg: &pqtadl_ledger::Leg) -> impl Ord + use<> {
+    (leg.from, lane_of(leg.asset))
 }
 
 /// Legs of one transaction.

@@ -3,7 +3,11 @@
 use pqtadl_ledger::{Archive, Error, Receipted, exhaustive::Purpose, kit::expect_ledger};
 
 use crate::{
-    format::{kind_of, leg::ReceiptFile, transaction::Transaction},
+    format::{
+        kind_of,
+        leg::{ReceiptFile, showing_order},
+        transaction::Transaction,
+    },
     refusal::Refusal,
 };
 
@@ -28,5 +32,6 @@ pub(super) fn check(ledger: &dyn Archive, bytes: &[u8]) -> Result<Receipted, Err
         }
         receipted.transfers.push(shown.transfer(&rows, Some(height), &mut receipted.warnings));
     }
+    receipted.transfers.sort_by_key(|transfer| showing_order(&transfer.leg));
     Ok(receipted)
 }

@@ -38,6 +38,8 @@ fn a_proposal_puts_its_payers_in_any_order_and_one_payer_keeps_its_own() {
     let swap = Request::new([leg(ALDER, BIRCH, USD, 25), leg(BIRCH, ALDER, BOND, 1)]);
     let mut alders_places = Vec::from_iter((0..40).map(|_| {
         let file = world.draft_shuffled(key(CEDAR.0), &swap).unwrap();
+        let shown = world.preview(ALDER, &file).unwrap().transfers;
+        assert!(shown.iter().map(|transfer| transfer.leg.from).eq([ALDER, BIRCH]));
         envelopes(&Transaction::of(&file).unwrap()).unwrap()[0].label.pays[0]
     }));
     alders_places.sort_unstable();

@@ -13,7 +13,7 @@ use super::reader::{Reader, gain_vartime};
 use crate::{
     format::{
         kind_of,
-        leg::{ReceiptFile, Shown},
+        leg::{ReceiptFile, Shown, showing_order},
         transaction::{RowTerms, Transaction},
     },
     refusal::Refusal,
@@ -39,6 +39,7 @@ pub(super) fn summary_vartime(
         change.0 += gain_vartime(account, transfer.leg, transfer.supply.0);
         preview.transfers.push(transfer);
     }
+    preview.transfers.sort_by_key(|transfer| showing_order(&transfer.leg));
     preview.changes.retain(|_, change| change.0 != 0);
     preview
 }
