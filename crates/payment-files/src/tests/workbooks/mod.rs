@@ -1,7 +1,9 @@
 //! .xlsx and .ods.
 
-#[path = "../../tests/support/workbooks.rs"]
+mod ods_looks;
+#[path = "../../../tests/support/workbooks.rs"]
 mod written;
+mod xlsx_looks;
 
 use self::written::{Parts, ods, packed, xlsx};
 use super::*;
@@ -13,10 +15,40 @@ fn both(sheets: &[(&str, &str)]) -> [Vec<u8>; 2] {
     [xlsx(sheets), ods(sheets)].map(|parts| packed(&parts, true))
 }
 
-fn edited(mut parts: Parts, old: &str, new: &str) -> Vec<u8> {
-    let (_, content) = parts.iter_mut().find(|(_, content)| content.contains(old)).unwrap();
-    *content = content.replacen(old, new, 1);
+fn edited(parts: Parts, old: &str, new: &str) -> Vec<u8> {
+    with_edits(parts, &[(old, new)])
+}
+
+/// A workbook in which the first of each old text has become the new one.
+fn with_edits(mut parts: Parts, edits: &[(&str, &str)]) -> Vec<u8> {
+    for (old, new) in edits {
+        let (_, content) = parts.iter_mut().find(|(_, it)| it.contains(old)).expect(old);
+        *content = content.replacen(old, new, 1);
+    }
     packed(&parts, false)
+}
+
+/// The sheet whose looks are changed. Its last amount is a number, and nothing reads `Desk`.
+const LOOKS: &str =
+    "Payee|Currency|Amount|Desk\nBirch|USD|64.20|west\nCedar|USD|n:7.75:0.00:7.75|east";
+
+#[track_caller]
+fn pays_both(book: Vec<u8>) {
+    assert_eq!(money(book, &desk()), format!("{FIRST}; Alder>Cedar 7.75 USD"));
+}
+
+/// The last row of [`LOOKS`] refuses the file, or is left out when asked.
+#[track_caller]
+fn holds_last(book: Vec<u8>, reason: &str) {
+    refused(&book, &desk(), 3, &[reason, "--only-due"]);
+    assert_eq!(money(&book, &desk().with_only_due(true)), FIRST);
+}
+
+/// It is open what a line shows, so nothing is paid, and no line is left out either.
+#[track_caller]
+fn is_open(book: Vec<u8>, line: u64, words: &str) {
+    refused(&book, &desk(), line, &[words]);
+    refused(&book, &desk().with_only_due(true), line, &[words]);
 }
 
 #[test]
@@ -90,6 +122,30 @@ fn dates_stay_dates() {
 }
 
 #[test]
+fn a_bare_number_counts_from_its_workbooks_first_day() {
+    let sheets = [("S", "Payee|Currency|Amount|Pay date\nBirch|USD|64.20|n:45400:General:45400")];
+    let null_date = "<table:null-date table:date-value=\"1904-01-01\"/><table:table ";
+    for book in [
+        edited(xlsx(&sheets), "<sheets>", "<workbookPr date1904=\"true\"/><sheets>"),
+        edited(ods(&sheets), "<table:table ", null_date),
+    ] {
+        refused(&book, &desk(), 2, &["not due until 2028-04-19"]);
+        let later = read(&book, &desk().with_today(Date::new(2028, 4, 19)));
+        assert_eq!(later.payments[0].readings.unwrap().by_usual_count, Date::new(2024, 4, 18));
+    }
+    for book in both(&sheets) {
+        assert_eq!(read(book, &desk()).payments[0].date, Date::new(2024, 4, 18));
+    }
+}
+
+#[test]
+fn a_struck_heading_refuses_its_table() {
+    for book in both(&[("S", &PAYMENT.replace("Amount", "~Amount"))]) {
+        is_open(book, 1, "heading that is struck out");
+    }
+}
+
+#[test]
 fn hidden_and_struck_rows_are_not_paid() {
     for (row, reason) in [("!Cedar|USD|7.75", "hidden"), ("~Cedar|USD|7.75", "struck out")] {
         for book in both(&[("S", &format!("{PAYMENT}\n{row}"))]) {
@@ -116,6 +172,19 @@ fn a_merged_cell_holds_for_each_of_its_rows() {
     }
     for book in books("Payee|Currency|Amount\nBirch|USD|64.20\nCedar|USD|", "C2:C3", "64.20") {
         refused(book, &desk(), 3, &["empty"]);
+    }
+    for (sheet, range, top) in [
+        ("Payee|Currency|Amount\nBirch|USD|64.20\nCedar|USD|64.20", "C2:C3", "64.20"),
+        ("Payee|Currency|Amount\nBirch|USD|1\nCedar|USD|2", "A2:A3", "Birch"),
+    ] {
+        books(sheet, range, top).into_iter().for_each(|it| is_open(it, 3, "under a merged cell"));
+    }
+    for book in books("Payee|Currency|Amount\nBirch|USD|1\nBirch|USD|2", "A2:A3", "Birch") {
+        assert_eq!(read(book, &desk()).payments.len(), 2);
+    }
+    let struck = "Payee|Currency|Amount\n~Cedar|USD|1\n|USD|2\nBirch|USD|64.20";
+    for book in books(struck, "A2:A3", "Cedar") {
+        assert_eq!(money(book, &desk().with_only_due(true)), FIRST);
     }
     for book in books("Payee|Currency|Amount\n||net\nBirch|USD|64.20", "A1:A2", "Payee") {
         assert_eq!(money(book, &desk().with_only_due(true)), FIRST);
