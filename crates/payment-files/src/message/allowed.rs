@@ -144,7 +144,7 @@ pub(super) fn check(
         let informs = INFORMING.iter().any(|it| value.starts_with(it));
         // After `PHOB` stands a number to call, and `//` continues the line before.
         let goes_on = explained == element
-            && (value.starts_with("//") || value.contains(|c: char| c.is_ascii_digit()));
+            && (value.starts_with("//") || !value.contains(char::is_alphabetic));
         if element.starts_with("InstrFor") && (informs || goes_on) && is_calm() {
             explained = element;
         } else if options.ignored.iter().any(|it| it.eq_ignore_ascii_case(element))
@@ -181,7 +181,7 @@ pub(super) fn check_business_header(header: &Block) -> Result<(), Cause> {
     }
     let says = |word| header.all("BizSvc").flat_map(|it| it.split('.')).any(|it| has(word, it));
     match (says("adv"), says("test")) {
-        (true, _) => Err(Cause::Barred { what: "BizSvc, an advice,".into(), why: COVERED }),
+        (true, _) => Err(Cause::Barred { what: "BizSvc adv".into(), why: COVERED }),
         (_, true) => Err(Cause::OtherMessage("a test (BizSvc)".into())),
         _ => Ok(()),
     }

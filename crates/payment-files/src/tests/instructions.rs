@@ -152,6 +152,8 @@ fn what_is_not_on_a_list_is_refused_until_the_caller_vouches_for_it() {
         refused(&message, &desk(), 3, &["--ignore-column", element]);
         assert_eq!(read(&message, &desk().with_ignored(element)).columns.ignored(), [element]);
     }
+    let phoned = at("InstrForCdtrAgt", &all(&[("Cd", "PHOB"), ("InstrInf", "not before 1 July")]));
+    refused(order("", &phoned), &desk(), 3, &["not before 1 July"]);
     let extended = read(order("", &at("SplmtryData/Envlp/CostCentre", "4010")), &desk());
     assert_eq!(extended.columns.ignored(), ["SplmtryData"]);
     // These are elements of other messages, or of another part of this one.

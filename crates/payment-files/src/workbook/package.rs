@@ -8,6 +8,9 @@ use zip::ZipArchive;
 use crate::error::Cause;
 use crate::limits::{MAX_PARTS, MAX_UNPACKED_BYTES};
 
+/// What unpacking even a small part counts as, in bytes. Links may lead to one part many times.
+const LEAST_COST: u64 = 4096;
+
 pub(super) struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
     /// Each part's place in the archive, by its folded name.
@@ -50,7 +53,10 @@ impl<'a> Package<'a> {
         let part = self.archive.by_index(*index).map_err(Cause::damaged)?;
         let (stated, mut bytes) = (part.size().min(self.left), Vec::new());
         let size = part.take(stated + 1).read_to_end(&mut bytes).map_err(Cause::damaged)? as u64;
-        self.left -= Some(size).filter(|it| *it <= stated).ok_or_else(too_large)?;
+        if size > stated {
+            return Err(too_large());
+        }
+        self.left = self.left.saturating_sub(size.max(LEAST_COST));
         Ok(Some(match String::from_utf8(bytes) {
             Ok(text) => text,
             // A byte-order mark may say that it is UTF-16.

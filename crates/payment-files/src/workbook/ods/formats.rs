@@ -1,7 +1,9 @@
 //! An .ods workbook spells out a number format in elements. Here each becomes a code like
 //! `0.00" €"`, so that both kinds of workbook are judged alike.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use crate::error::Cause;
 use crate::workbook::code::Code;
@@ -13,6 +15,8 @@ struct Format {
     section: String,
     others: Vec<(String, String)>,
     is_for_text: bool,
+    /// All of that as one code, once a style has asked for it.
+    code: OnceCell<Rc<Code>>,
 }
 
 /// A workbook's number formats, by their names.
@@ -29,13 +33,20 @@ impl Formats {
         let others = style.children().filter(|it| it.name() == "map").filter_map(other).take(3);
         let mut section: String = style.children().map(part).collect();
         section.extend((style.name() == "percentage-style").then_some('%'));
-        let format =
-            Format { section, others: others.collect(), is_for_text: style.name() == "text-style" };
+        let format = Format {
+            section,
+            others: others.collect(),
+            is_for_text: style.name() == "text-style",
+            code: OnceCell::new(),
+        };
         self.0.insert(style.get("name").unwrap_or_default().into(), format);
     }
 
-    pub(super) fn code(&self, name: &str) -> Result<Option<Code>, Cause> {
+    pub(super) fn code(&self, name: &str) -> Result<Option<Rc<Code>>, Cause> {
         let Some(own) = self.0.get(name) else { return Ok(None) };
+        if let Some(code) = own.code.get() {
+            return Ok(Some(code.clone()));
+        }
         let other = |(condition, name): &(String, String)| {
             Some(format!("[{condition}]{}", self.0.get(name)?.section))
         };
@@ -45,7 +56,8 @@ impl Formats {
             sections.resize(3, "General".into());
         }
         sections.push(format!("[]{}", own.section));
-        Code::parse(&sections.join(";"), false).map(Some)
+        let code = Code::parse(&sections.join(";"), false)?;
+        Ok(Some(own.code.get_or_init(|| Rc::new(code)).clone()))
     }
 }
 

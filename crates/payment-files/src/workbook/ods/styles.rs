@@ -12,6 +12,7 @@ use crate::workbook::tree::Element;
 
 /// The most styles, and conditions in them, that a workbook may have.
 const MAX_STYLES: u64 = 300_000;
+const MAX_NAME_BYTES: usize = 1024;
 /// A column of fewer points than this has no room for a digit.
 const LEAST_WIDTH: f64 = 5.0;
 
@@ -71,6 +72,12 @@ impl Styles {
         let conditional: Rc<[_]> =
             maps.filter_map(|it| Some(it.get("apply-style-name")?.into())).collect();
         self.count(1 + conditional.len())?;
+        if style.tag.attributes().any(|(_, value)| value.len() > MAX_NAME_BYTES) {
+            return Err(Cause::Limit {
+                limit: MAX_NAME_BYTES as u64,
+                what: "bytes in a style's name",
+            });
+        }
         match style.name() {
             "default-style" if style.is("family", "table-cell") => self.base = look(style),
             "default-style" => {}
@@ -112,7 +119,6 @@ impl Styles {
         if let Some(style) = self.resolved.get(&key) {
             return Ok(style.clone());
         }
-        self.count(1)?;
         let parent = |it: &&Rc<Declared>| self.declared.get(&(family, it.parent.clone()?));
         let line: Vec<_> =
             std::iter::successors(self.declared.get(&key), parent).take(MAX_DEPTH + 1).collect();
@@ -121,7 +127,7 @@ impl Styles {
         }
         let mut look = line.iter().fold(Look::default(), |look, it| look.over(&it.look));
         if let Some(format) = line.iter().find_map(|it| it.format.as_ref()) {
-            look.code = self.formats.code(format)?.map(Rc::new);
+            look.code = self.formats.code(format)?;
         }
         let conditional = line.iter().map(|it| &it.conditional).find(|it| !it.is_empty());
         let style = Rc::new(Style {
@@ -129,6 +135,8 @@ impl Styles {
             is_hidden: line.iter().find_map(|it| it.is_hidden).unwrap_or(false),
             conditional: conditional.cloned().unwrap_or_default(),
         });
+        // Eight steps of inheritance take about as long as the rest.
+        self.count(1 + line.len() / 8)?;
         self.resolved.insert(key, style.clone());
         Ok(style)
     }
