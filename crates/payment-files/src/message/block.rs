@@ -103,7 +103,12 @@ impl Block {
 
     /// The values at a path.
     pub(super) fn all<'b>(&'b self, path: &'b str) -> impl Iterator<Item = &'b str> {
-        self.values().filter(move |(it, ..)| *it == path).map(|(_, value, _)| value)
+        let is_it =
+            move |it: &Range<usize>| it.len() == path.len() && self.text[it.clone()] == *path;
+        self.values
+            .iter()
+            .filter(move |(it, ..)| is_it(it))
+            .map(|(_, it, _)| &self.text[it.clone()])
     }
 
     /// The values within one element, each with its path below that.
@@ -111,9 +116,18 @@ impl Block {
         &'b self,
         element: &'b str,
     ) -> impl Iterator<Item = (&'b str, &'b str)> {
-        self.values().filter_map(move |(path, value, _)| {
-            Some((path.strip_prefix(element)?.strip_prefix('/')?, value))
-        })
+        // Most paths are told apart by one byte, and each payment is asked for many elements.
+        let has_step = move |path: &Range<usize>| {
+            path.len() > element.len() && self.text.as_bytes()[path.start + element.len()] == b'/'
+        };
+        self.values.iter().filter(move |(path, ..)| has_step(path)).filter_map(
+            move |(path, value, _)| {
+                Some((
+                    &self.text[path.clone()].strip_prefix(element)?[1..],
+                    &self.text[value.clone()],
+                ))
+            },
+        )
     }
 
     /// A copy of these elements that is small enough to be read again for each payment.

@@ -65,14 +65,16 @@ struct Names<'b>(Vec<(usize, &'b str)>);
 
 impl<'b> Names<'b> {
     /// The names in an element, and the ids of its `account`, whose own name is only a label.
-    fn of(block: &'b Block, element: &'static str, account: &str) -> Result<Self, Cause> {
-        let mut found = Vec::new();
-        for (path, value, _) in block.values().filter(|(_, value, _)| *value != "NOTPROVIDED") {
-            let Some((owner, rest)) = path.split_once('/') else { continue };
-            if owner == element || (owner == account && rest != "Nm") {
-                found.extend(NAMES.iter().position(|(it, _)| *it == rest).map(|it| (it, value)));
-            }
-        }
+    fn of(
+        block: &'b Block,
+        element: &'static str,
+        account: Option<&'static str>,
+    ) -> Result<Self, Cause> {
+        let of_account = account.into_iter().flat_map(|it| block.within(it));
+        let values = block.within(element).chain(of_account.filter(|(path, _)| *path != "Nm"));
+        let placed = |(path, value)| Some((NAMES.iter().position(|(it, _)| *it == path)?, value));
+        let mut found: Vec<_> =
+            values.filter(|(_, it)| *it != "NOTPROVIDED").filter_map(placed).collect();
         found.sort_by_key(|(place, _)| *place);
         if found.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].0 <= 2) {
             return Err(Cause::Element { element, problem: "is given twice" });
@@ -117,7 +119,7 @@ impl Side {
 
 impl<'b> Chain<'b> {
     fn names(self, side: &Side, link: &'static str) -> Result<Names<'b>, Cause> {
-        let account = if link == side.ends()[0] { side.account } else { "" };
+        let account = (link == side.ends()[0]).then_some(side.account);
         let own = Names::of(self.own, link, account)?;
         if own.0.is_empty() { Names::of(self.shared, link, account) } else { Ok(own) }
     }
@@ -128,7 +130,8 @@ impl<'b> Chain<'b> {
         let block = if self.own.within(party).next().is_some() { self.own } else { self.shared };
         let is_id = |path: &str| matches!(path, "Id/IBAN" | "Id/Othr/Id" | "Prxy/Id");
         let account = block.within(side.account).find(|(path, _)| is_id(path));
-        let name = Names::of(block, party, "")?.0.first().and_then(|(_, it)| collector::label(it));
+        let name =
+            Names::of(block, party, None)?.0.first().and_then(|(_, it)| collector::label(it));
         Ok(Party { name, account: account.and_then(|(_, it)| collector::label(it)) })
     }
 
