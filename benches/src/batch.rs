@@ -30,6 +30,16 @@ impl Banks {
         banks
     }
 
+    /// The ledger's entries, from its genesis on.
+    pub fn entries(&self) -> &[Entry] {
+        self.ledger.entries()
+    }
+
+    /// The first account's key.
+    pub fn key(&self) -> &'static SecretKey {
+        self.key
+    }
+
     fn holder(&self) -> Holder<'_> {
         Holder { ledger: &self.ledger, key: self.key }
     }
