@@ -1,4 +1,4 @@
-//! What is the same for every format: names become accounts, rows that are not to be paid are
+//! What is the same for every format: names become accounts, lines that are not to be paid are
 //! refused or left out, and no two payments have one id.
 
 use std::collections::HashMap;
@@ -19,7 +19,7 @@ use crate::{number, text};
 
 type PayerAndId = (Option<Arc<Name>>, String);
 
-/// Takes a file's rows one by one.
+/// Takes a file's lines one by one.
 pub(crate) struct Collector<'o> {
     pub(crate) options: &'o Options,
     pub(crate) contents: PaymentFile,
@@ -51,7 +51,7 @@ impl<'o> Collector<'o> {
         Ok(name)
     }
 
-    /// The asset that a row names. It must be the one that the caller gave, if any.
+    /// The asset that a line names. It must be the one that the caller gave, if any.
     pub(crate) fn asset(&mut self, text: &str) -> Result<Arc<Name>, Cause> {
         let asset = self.name(Field::Asset, text)?;
         match self.options.asset.as_ref().filter(|given| **given != *asset) {
@@ -108,41 +108,41 @@ impl<'o> Collector<'o> {
         })
     }
 
-    /// Takes a row. One that is held back need not be a well-formed payment.
+    /// Takes a line. One that is held back need not be a well-formed payment.
     pub(crate) fn take(
         &mut self,
         line: u64,
         held: Option<Reason>,
-        row: Result<Payment, Cause>,
+        payment: Result<Payment, Cause>,
     ) -> Result<(), Error> {
         if self.contents.payments.len() + self.contents.left_out.len() == MAX_LINES {
             return Err(Cause::TooManyLines.at(line));
         }
         let Some(reason) = held else {
-            let row = row.map_err(|cause| cause.at(line))?;
-            self.claim_id(&row, true)?;
-            self.contents.payments.push(row);
+            let payment = payment.map_err(|cause| cause.at(line))?;
+            self.claim_id(&payment, true)?;
+            self.contents.payments.push(payment);
             return Ok(());
         };
         if !self.options.only_due {
             return Err(Cause::Held { reason }.at(line));
         }
-        let row = row.ok().filter(|_| !matches!(reason.hold, Hold::Total | Hold::Remark));
+        let payment = payment.ok().filter(|_| !matches!(reason.hold, Hold::Total | Hold::Remark));
         // A cancelled payment may be made again under its id, but a settled one may not.
-        if let Some(row) = row.as_ref().filter(|_| reason.hold == Hold::Settled) {
-            self.claim_id(row, false)?;
+        if let Some(payment) = payment.as_ref().filter(|_| reason.hold == Hold::Settled) {
+            self.claim_id(payment, false)?;
         }
-        self.contents.left_out.push(LeftOut { line, reason, payment: row.map(Box::new) });
+        self.contents.left_out.push(LeftOut { line, reason, payment: payment.map(Box::new) });
         Ok(())
     }
 
-    fn claim_id(&mut self, row: &Payment, payable: bool) -> Result<(), Error> {
-        let Some(id) = &row.id else { return Ok(()) };
-        match self.ids.entry((row.from.clone(), fold(id))) {
-            Entry::Vacant(place) => drop(place.insert((row.line, payable))),
+    fn claim_id(&mut self, payment: &Payment, payable: bool) -> Result<(), Error> {
+        let Some(id) = &payment.id else { return Ok(()) };
+        match self.ids.entry((payment.from.clone(), fold(id))) {
+            Entry::Vacant(place) => drop(place.insert((payment.line, payable))),
             Entry::Occupied(other) if payable || other.get().1 => {
                 let (id, other_line) = (id.as_str().into(), other.get().0);
-                return Err(Cause::IdTwice { id, other_line }.at(row.line));
+                return Err(Cause::IdTwice { id, other_line }.at(payment.line));
             }
             Entry::Occupied(_) => {}
         }

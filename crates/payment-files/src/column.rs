@@ -4,27 +4,42 @@ use crate::choices::DateOrder;
 use crate::date::{self, Calendar};
 use crate::error::{Cause, Error};
 use crate::grid::{Form, Grid, Record};
-use crate::heading::{Meaning, VAGUE};
+use crate::heading::{Meaning, PERIOD, VAGUE};
 use crate::limits::{MAX_LINES, MAX_MEANINGFUL_COLUMNS};
 use crate::number::{self, Written};
 use crate::options::Options;
 use crate::payment::fold;
 use crate::reason::Hold;
-use crate::words::{self, Sense, Word};
+use crate::way::{WayCounts, WayEvidence, WayTest};
+use crate::words::{self, Clue, Clues, Sense, Word};
+
+/// In how many cells of a column a first way of paying is looked for.
+const WAYS_SAMPLE: usize = 1000;
 
 /// A column of a table.
-pub(crate) struct Column {
+pub(crate) struct TableColumn {
     pub(crate) at: usize,
     /// Its heading or, if it has none, its position, like `#7`.
     pub(crate) heading: String,
+    /// What its heading and its cells mean together.
     pub(crate) meaning: Meaning,
-    pub(crate) cells: Tally,
+    /// What its heading alone means.
+    pub(crate) heading_sense: Sense,
+    pub(crate) clues: Clues,
+    pub(crate) cells: CellCounts,
 }
 
 /// How many of a column's cells are of each kind. Only what its heading leaves open is counted.
 #[derive(Default)]
-pub(crate) struct Tally {
+pub(crate) struct CellCounts {
     pub(crate) filled: usize,
+    first: String,
+    /// Whether any differs from the first.
+    pub(crate) varies: bool,
+    /// Those that are numbers, and those that name a currency, under any heading but a party's.
+    sums: usize,
+    currency_names: usize,
+    ways: WayCounts,
     pub(crate) amounts: usize,
     /// Amounts with a decimal mark.
     pub(crate) fractions: usize,
@@ -51,10 +66,13 @@ pub(crate) struct Tally {
     plainly_incoming: bool,
 }
 
-impl Tally {
+impl CellCounts {
     fn count(&mut self, sense: Sense, text: &str, form: Form, calendar: Calendar) {
         use Sense::*;
         self.filled += 1;
+        if !matches!(sense, From | To) {
+            self.count_for_doubts(sense, text, form);
+        }
         if matches!(sense, Amount | AmountOrCurrency | Quantity | Value | Debit | Price | Unknown) {
             let written = Written::of(text);
             self.amounts += usize::from(written.is_amount());
@@ -78,7 +96,9 @@ impl Tally {
             self.integers += 1;
             self.has_first_number |= matches!(text.trim_start_matches('0'), "" | "1");
         }
-        if matches!(sense, Stop | Go) || (matches!(sense, Amount | Debit) && self.amounts == 0) {
+        if matches!(sense, Stop | Go | Credit)
+            || (matches!(sense, Amount | Debit) && self.amounts == 0)
+        {
             self.marks += usize::from(matches!(words::word(text), Some(Word::Yes | Word::No)));
         }
         if sense == Kind && words::mentions(text, Word::Incoming) {
@@ -107,8 +127,37 @@ impl Tally {
         }
     }
 
-    /// Whether they only number the rows, and so start again in the next file.
-    pub(crate) fn are_row_numbers(&self) -> bool {
+    /// Counts what is asked of a column if no field is taken from it.
+    fn count_for_doubts(&mut self, sense: Sense, text: &str, form: Form) {
+        use Sense::*;
+        if self.filled == 1 {
+            self.first = fold(text);
+        }
+        self.varies = self.varies || (text != self.first && fold(text) != self.first);
+        if text.contains(|c: char| c.is_ascii_digit()) {
+            let written = Written::of(text);
+            let is_sum = written.is_amount() && written.unit.is_none_or(words::is_currency);
+            self.sums += usize::from(is_sum && form != Form::Date);
+        } else if matches!(text, "-" | "–") {
+            self.sums += 1;
+        } else if matches!(
+            sense,
+            Currency | Valuta | AmountOrCurrency | Aside | Unknown | Kind | Instrument | State
+        ) {
+            // In small letters, `pen` or `all` is a word.
+            let may_be_a_code =
+                matches!(sense, Currency | Valuta) || !text.contains(char::is_lowercase);
+            self.currency_names +=
+                usize::from(may_be_a_code && text != "ALL" && words::is_currency(text));
+            // A column in which no early cell names a way of paying is not searched to its end.
+            if self.ways.any() || self.filled <= WAYS_SAMPLE || sense == Kind {
+                self.ways.count(text);
+            }
+        }
+    }
+
+    /// Whether they only number the lines, and so start again in the next file.
+    pub(crate) fn are_line_numbers(&self) -> bool {
         self.has_first_number && self.integers == self.filled
     }
 
@@ -122,19 +171,27 @@ impl Tally {
     }
 }
 
-impl Column {
+impl TableColumn {
     /// Every column of a table that has a heading or a cell, in order.
     pub(crate) fn all(grid: &Grid, options: &Options) -> Result<Vec<Self>, Error> {
-        let new = |(at, text): (usize, &str)| Self {
-            at,
-            heading: if text.is_empty() { format!("#{}", at + 1) } else { text.into() },
-            meaning: options.meaning(text),
-            cells: Tally::default(),
+        let new = |(at, text): (usize, &str)| {
+            let heading = if text.is_empty() { format!("#{}", at + 1) } else { text.into() };
+            let (meaning, clues) = (options.meaning(text), Clues::of(text));
+            Self {
+                at,
+                heading,
+                heading_sense: meaning.sense,
+                meaning,
+                clues,
+                cells: CellCounts::default(),
+            }
         };
         let headings = grid.header.cells.iter().map(|cell| &*cell.text);
         let mut columns: Vec<Self> = headings.enumerate().map(new).collect();
         let is_meaningful = |it: &&Self| !matches!(it.meaning.sense, Sense::Unknown | Sense::Aside);
-        if columns.iter().filter(is_meaningful).count() > MAX_MEANINGFUL_COLUMNS {
+        if options.layout.is_none()
+            && columns.iter().filter(is_meaningful).count() > MAX_MEANINGFUL_COLUMNS
+        {
             let (limit, what) = (MAX_MEANINGFUL_COLUMNS as u64, "columns that bear on a payment");
             return Err(Cause::Limit { limit, what }.at(grid.header.line));
         }
@@ -179,6 +236,8 @@ impl Column {
             Kind if cells.plainly_incoming => (Kind, 2),
             Unknown if cells.plainly_incoming && most(cells.incoming + cells.outgoing) => (Kind, 2),
             Stop | Go if rank == VAGUE && !most(cells.marks) => (Unknown, 0),
+            // A `Credit narration` has no sum.
+            Credit if self.meaning.doubtful && cells.sums == 0 && cells.marks == 0 => (Unknown, 0),
             Kind | State => (Aside, 0),
             sense => (sense, rank),
         };
@@ -188,7 +247,37 @@ impl Column {
         self.meaning.sense == sense
     }
 
-    /// Whether the two say something else in this row.
+    /// Whether most of its cells are numbers.
+    pub(crate) fn holds_sums(&self) -> bool {
+        self.cells.sums * 2 > self.cells.filled
+    }
+
+    /// Whether its heading and some of its cells, or else all of its cells, name currencies.
+    pub(crate) fn holds_currencies(&self) -> bool {
+        let CellCounts { currency_names, filled, .. } = self.cells;
+        currency_names > 0 && (self.is(Sense::Currency) || currency_names == filled)
+    }
+
+    /// Whether it has the numbers of invoices or of other documents, and not periods.
+    pub(crate) fn holds_invoice_numbers(&self) -> bool {
+        self.is(Sense::Invoice) && self.meaning.rank != PERIOD && !self.clues.has(Clue::Owed)
+    }
+
+    /// What its cells may not say, if it tells how a line is paid.
+    pub(crate) fn way_test(&self) -> Option<WayTest> {
+        let CellCounts { ways, filled, varies, .. } = &self.cells;
+        let (heading, sense, meaning) = (self.clues, self.heading_sense, &self.meaning);
+        WayTest::of(WayEvidence {
+            heading,
+            sense,
+            meaning,
+            counts: ways,
+            filled: *filled,
+            varies: *varies,
+        })
+    }
+
+    /// Whether the two say something else in this line.
     pub(crate) fn differs(&self, other: &Self, record: &Record) -> bool {
         let (own, theirs) = (record.text(self.at), record.text(other.at));
         let is_figure = self.cells.amounts > 0;
@@ -199,9 +288,8 @@ impl Column {
 /// The positions in a header that a caller means by `typed`: a heading, or a position like `#3`.
 pub(crate) fn headed(header: &Record, typed: &str) -> Vec<usize> {
     let forms: [fn(&str) -> String; 3] = [|text| text.into(), fold, words::key];
-    let position = typed.strip_prefix('#').and_then(|it| it.parse::<usize>().ok());
-    if let Some(position) = position.filter(|it| (1..=header.cells.len()).contains(it)) {
-        return vec![position - 1];
+    if let Some(at) = position(typed).filter(|at| *at < header.cells.len()) {
+        return vec![at];
     }
     let matching = |form: fn(&str) -> String| {
         let wanted = form(typed);
@@ -209,4 +297,9 @@ pub(crate) fn headed(header: &Record, typed: &str) -> Vec<usize> {
         found.map(|(at, _)| at).collect::<Vec<_>>()
     };
     forms.into_iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
+}
+
+/// The place, counted from 0, that a text like `#3` means.
+pub(crate) fn position(typed: &str) -> Option<usize> {
+    typed.strip_prefix('#')?.parse::<usize>().ok()?.checked_sub(1)
 }

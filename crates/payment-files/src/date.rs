@@ -107,6 +107,25 @@ impl Calendar {
         }
     }
 
+    /// The same under a layout, whose order alone counts. With none, the year must come first.
+    pub(crate) fn read_as_declared(self, text: &str) -> Option<Readings> {
+        let under = |order| Self { order: Some(order), ..self }.read(text);
+        let is_month = |word| matches!(words::word(word), Some(Word::Month(_)));
+        // `Q3 2024` is not March.
+        let has_other_words = runs(text, |c| c.is_ascii_digit()).count() < 3
+            && text.contains(char::is_alphabetic)
+            && without_time(text) == text
+            && !runs(text, char::is_alphabetic).any(is_month);
+        match self.order {
+            _ if has_other_words => None,
+            Some(_) => self.read(text),
+            None if text.len() == 6 && number::is_digits(text) => self.read(&format!("20{text}")),
+            None => {
+                under(DateOrder::DayFirst).filter(|it| Some(*it) == under(DateOrder::MonthFirst))
+            }
+        }
+    }
+
     /// `20251103`, with or without a time, `03112025`, SWIFT's `251103`, or Unix time.
     fn unspaced(self, digits: &str) -> Option<Readings> {
         let year_first = |year: usize| {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::ops::AddAssign;
+use std::ops::{Add, AddAssign};
 use std::{fmt, str::FromStr};
 
 /// The most decimals that count: twice 10^38 still fits 128 bits.
@@ -44,6 +44,33 @@ impl Decimal {
         Self { scale: self.scale.max(decimals.min(PLACES as u32) as u8), ..self }
     }
 
+    /// How many decimals it is printed with.
+    pub(crate) fn scale(self) -> u8 {
+        self.scale
+    }
+
+    /// How many digits its whole part has.
+    pub(crate) fn digits(self) -> u32 {
+        self.whole.checked_ilog10().map_or(0, |log| log + 1)
+    }
+
+    /// The number with its point moved to the right, or for a negative power to the left.
+    pub(crate) fn times_power_of_ten(self, power: i8) -> Result<Self, DecimalError> {
+        if power == 0 {
+            return Ok(self);
+        }
+        let (digits, scale) = (self.to_string().replace('.', ""), i32::from(self.scale));
+        let zeros = "0".repeat(power.unsigned_abs().into());
+        match usize::try_from(scale - i32::from(power)) {
+            Ok(decimals) => {
+                let padded = zeros + &digits;
+                let (whole, fraction) = padded.split_at(padded.len() - decimals);
+                format!("{whole}.{fraction}").parse()
+            }
+            Err(_) => (digits + &zeros[usize::from(self.scale)..]).parse(),
+        }
+    }
+
     fn value(self) -> (u128, u128) {
         (self.whole, self.fraction)
     }
@@ -83,6 +110,15 @@ impl AddAssign for Decimal {
         self.whole = self.whole.saturating_add(other.whole).saturating_add(fraction / ONE);
         self.fraction = fraction % ONE;
         self.scale = self.scale.max(other.scale);
+    }
+}
+
+impl Add for Decimal {
+    type Output = Self;
+
+    fn add(mut self, other: Self) -> Self {
+        self += other;
+        self
     }
 }
 

@@ -9,6 +9,7 @@ use crate::excerpt::Excerpt;
 use crate::limits::{MAX_BYTES, MAX_LINES};
 use crate::moment::Moment;
 use crate::name::NameError;
+use crate::objection::{Misfit, Objection, Unexpected};
 use crate::reason::Reason;
 
 /// Why a payment file is refused. Each message names the cause and what to do.
@@ -24,19 +25,20 @@ pub enum Error {
         /// What it is.
         format: &'static str,
     },
-    /// The file holds nothing, or no row below its header.
+    /// The file holds nothing, or no line below its header.
     #[error("the payment file has no payments; put them under a header like from,to,asset,amount")]
     Empty,
-    /// No row looks like a header.
+    /// No line looks like a header.
     #[error(
         "the payment file has no header that is understood; add the line from,to,asset,amount \
-         above its rows, or name its columns with --column to=HEADING --column amount=HEADING"
+         above its payments, name its columns like --column to=HEADING --column amount=#2, \
+         or draft a layout with `pqtadl layout`"
     )]
     NoHeader,
     /// Something is wrong on one line.
     #[error("line {line}: {cause}")]
     Line {
-        /// The line, counted from 1, on which the row starts.
+        /// The line, counted from 1, on which the line starts.
         line: u64,
         /// What is wrong.
         cause: Box<dyn std::error::Error + Send + Sync>,
@@ -47,6 +49,9 @@ pub enum Error {
     /// The table of parties is at fault, and not the payment file.
     #[error("in the table given with --parties, {0}")]
     Parties(Box<Error>),
+    /// The layout is at fault, and not the payment file.
+    #[error("in the layout, {0}")]
+    Layout(Box<Error>),
 }
 
 impl Error {
@@ -71,11 +76,11 @@ pub(crate) enum Cause {
     /// A quote does not close where its cell ends.
     #[error("a quote (\") does not close at the end of its cell; close it or remove it")]
     Quote,
-    /// A row is wider than any spreadsheet.
-    #[error("the row has more than {limit} cells; check that this is a payment file")]
+    /// A line is wider than any spreadsheet.
+    #[error("the line has more than {limit} cells; check that this is a payment file")]
     TooManyColumns { limit: usize },
-    /// The file has too many rows.
-    #[error("the file has more than {MAX_LINES} rows; split it into smaller files")]
+    /// The file has too many lines.
+    #[error("the file has more than {MAX_LINES} lines; split it into smaller files")]
     TooManyLines,
     /// Another limit is passed.
     #[error("the file has more than {limit} {what}; save the payments alone in a smaller file")]
@@ -107,13 +112,9 @@ pub(crate) enum Cause {
          sum; choose with --column amount=HEADING and --column asset=HEADING"
     )]
     Trade { amount: Excerpt, asset: Excerpt },
-    /// A title says of all rows what would keep one from being paid.
-    #[error(
-        "the text {text} bears on every row; if they are right as they stand, \
-         say so with --column {field}={}",
-        if *field == Field::Amount { "HEADING" } else { "" }
-    )]
-    Title { text: Excerpt, field: Field },
+    /// A title says of all lines what would keep one from being paid.
+    #[error("the text {text} bears on every line; correct the file")]
+    Title { text: Excerpt },
     /// The amounts are in thousands or in cents.
     #[error(
         "the column {heading} counts multiples or fractions of its asset; write the amounts in \
@@ -122,20 +123,19 @@ pub(crate) enum Cause {
     Scaled { heading: Excerpt },
     /// A column that no field was taken from seems to bear on a payment.
     #[error(
-        "the column {heading} is not understood, and its {text} may bear on whether or what to pay; \
-         pass {}--ignore-column {heading}",
-        field.map(|field| format!("--column {field}={heading} or ")).unwrap_or_default()
+        "the column {heading} is not understood, and its {text} may bear on whether or what to pay{}",
+        field.map(|it| format!("; if it is the `{it}`, pass --column {it}={heading}")).unwrap_or_default()
     )]
     NotUnderstood { heading: Excerpt, text: Excerpt, field: Option<Field> },
-    /// A row is not to be paid, and the caller did not ask to leave such rows out.
-    #[error("the row is {reason}; {}", reason.remedy())]
+    /// A line is not to be paid, and the caller did not ask to leave such lines out.
+    #[error("the line is {reason}; {}", reason.remedy())]
     Held { reason: Reason },
-    /// A row's asset is stated twice, and differently.
+    /// A line's asset is stated twice, and differently.
     #[error("{place} says {unit}, but the asset is {asset}; {remedy}")]
     Units { place: &'static str, unit: Excerpt, asset: Excerpt, remedy: String },
     /// Two headings give the amounts two units.
     #[error(
-        "{text} is not the unit that stands above it; give each row its asset in a column, \
+        "{text} is not the unit that stands above it; give each line its asset in a column, \
          and name that with --column asset=HEADING"
     )]
     TwoUnits { text: Excerpt },
@@ -143,10 +143,7 @@ pub(crate) enum Cause {
     #[error("{unit} may be one of several assets; say which with --asset NAME")]
     OpenUnit { unit: Excerpt },
     /// A cell holds no date.
-    #[error(
-        "{text} is not a date, so the row may not be due; write it like 2025-11-03, \
-         or pass --column date= to pay whatever the dates"
-    )]
+    #[error("{text} is not a date, so the line may not be due; write it like 2025-11-03")]
     NotADate { text: Excerpt },
     /// A date is due when read one way, and not the other.
     #[error(
@@ -156,26 +153,26 @@ pub(crate) enum Cause {
     OpenDate { text: Excerpt, earliest: Date, latest: Date },
     /// A spreadsheet has shortened a long reference or id.
     #[error(
-        "the {column} {text} is a long number that a spreadsheet has rounded, so the row may have \
+        "the {column} {text} is a long number that a spreadsheet has rounded, so the line may have \
          been paid under its true one; export the file again, or pass --column {column}={heading} \
          to take it as it is"
     )]
     Mangled { column: Field, text: Excerpt, heading: Excerpt },
-    /// Two rows of one payer have one id.
+    /// Two lines of one payer have one id.
     #[error(
         "the id {id} is also that of line {other_line}; give each payment its own, \
          or pass --column id= if they are not end-to-end ids"
     )]
     IdTwice { id: Excerpt, other_line: u64 },
-    /// What a row says of one party leads to two accounts.
+    /// What a line says of one party leads to two accounts.
     #[error(
-        "the `{column}` party could be {first} or {second}; correct the row or the table given \
+        "the `{column}` party could be {first} or {second}; correct the line or the table given \
          with --parties, or choose a column with --column {column}=HEADING"
     )]
     TwoAccounts { column: Field, first: Excerpt, second: Excerpt },
     /// A line of the table of parties does not pair names with an account.
     #[error("{0}")]
-    PartiesRow(&'static str),
+    PartiesLine(&'static str),
     /// A sheet's cell cannot be relied on.
     #[error("the cell {text} {flaw}")]
     Flawed { text: Excerpt, flaw: Flaw },
@@ -245,14 +242,14 @@ pub(crate) enum Cause {
     /// A payment stands where only titles may.
     #[error("this payment stands above the header; move the header to the top")]
     AboveHeader,
-    /// A row does not line up with the header.
+    /// A line does not line up with the header.
     #[error(
-        "the header has {expected} cells and this row {found}; \
-         complete or delete the row, and quote any cell that holds a separator"
+        "the header has {expected} cells and this line {found}; \
+         complete or delete the line, and quote any cell that holds a separator"
     )]
     Width { expected: usize, found: usize },
     /// A cell that a payment needs is empty.
-    #[error("the `{column}` cell is empty; fill it in, or delete the row if it is no payment")]
+    #[error("the `{column}` cell is empty; fill it in, or delete the line if it is no payment")]
     EmptyCell { column: Field },
     /// An amount's comma may have been taken for a separator.
     #[error("{text} may be one amount or two cells; put the amount in quotes")]
@@ -274,10 +271,13 @@ pub(crate) enum Cause {
     OtherMark { text: Excerpt, expected: DecimalMark },
     /// An amount is negative.
     #[error(
-        "the amount {text} is negative; to pay the other way, swap `from` and `to`, \
-         or pass --debits-negative if this file writes what is to be paid with a minus"
+        "the amount {text} is negative; {}",
+        match is_mixed {
+            true => "set it off against what the payee is owed or, to pay the other way, swap `from` and `to`",
+            false => "pass --debits-negative if this file writes what is to be paid with a minus",
+        }
     )]
-    Negative { text: Excerpt },
+    Negative { text: Excerpt, is_mixed: bool },
     /// An amount has an exponent, so a spreadsheet has probably rounded it.
     #[error("the amount {text} has an exponent and may have been rounded; write all its digits")]
     Exponent { text: Excerpt },
@@ -287,6 +287,15 @@ pub(crate) enum Cause {
     /// A cell holds no name.
     #[error("in the `{column}` cell, {problem}")]
     Name { column: Field, problem: NameError },
+    /// An ignored column speaks against a payment.
+    #[error(transparent)]
+    Objection(#[from] Objection),
+    /// The table is not what its layout says.
+    #[error(transparent)]
+    Misfit(#[from] Misfit),
+    /// The totals are not the sender's.
+    #[error(transparent)]
+    Unexpected(#[from] Unexpected),
     /// A number is no amount.
     #[error(transparent)]
     Amount(#[from] DecimalError),
@@ -326,7 +335,7 @@ pub(crate) enum Flaw {
     Unseen,
     #[error(
         "may be struck out or hidden by a conditional format or a style around it, and no \
-         condition is worked out; delete the rows that are not to be paid, and then that formatting"
+         condition is worked out; delete the lines that are not to be paid, and then that formatting"
     )]
     Conditional,
     #[error("is a heading that is struck out; delete its column, or undo that")]

@@ -1,7 +1,8 @@
-//! Rows of cells, whether they come from text or from a sheet.
+//! Lines of cells, whether they come from text or from a sheet.
 
 use std::borrow::Cow;
 
+use crate::choices::DecimalMark;
 use crate::error::{Cause, Error, Flaw};
 use crate::reason::Hold;
 
@@ -30,7 +31,7 @@ pub(crate) struct Cell<'a> {
     pub(crate) form: Form<'a>,
 }
 
-/// The cells of one row, and the line on which it starts.
+/// The cells of one line, and the line on which it starts.
 #[derive(Debug, Clone)]
 pub(crate) struct Record<'a> {
     pub(crate) line: u64,
@@ -40,13 +41,23 @@ pub(crate) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    /// The text in a column, which is empty past the end of the row.
+    /// The text in a column, which is empty past the end of the line.
     pub(crate) fn text(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| &cell.text)
     }
 
     pub(crate) fn form(&self, column: usize) -> Form<'a> {
         self.cells.get(column).map_or(Form::Bare, |cell| cell.form)
+    }
+
+    /// The decimal mark of the number in a column, in a table whose texts have this one.
+    pub(crate) fn mark(&self, column: usize, of_texts: DecimalMark) -> DecimalMark {
+        if self.form(column) == Form::Number { DecimalMark::Point } else { of_texts }
+    }
+
+    /// A header with no headings, for a table that starts with this record.
+    pub(crate) fn without_text(&self) -> Self {
+        Self { line: self.line, cells: Vec::new(), hold: None }.widened(self.cells.len())
     }
 
     /// The text in a column on which a payment depends.
@@ -79,6 +90,7 @@ pub(crate) type Body<'a> = Box<dyn Iterator<Item = Result<Record<'a>, Error>> + 
 /// A header, and what stands above and below it.
 pub(crate) struct Grid<'a> {
     pub(crate) titles: Vec<Record<'a>>,
+    /// It is blank if the table has none.
     pub(crate) header: Record<'a>,
     /// Goes through the records below the header. It is called once for each pass.
     pub(crate) body: Box<dyn Fn() -> Body<'a> + 'a>,
@@ -87,14 +99,15 @@ pub(crate) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    /// The rows that are neither blank nor the header again, as it stands on each page of a report.
+    /// The lines that are neither blank nor the header again, as it stands on each page of a report.
     pub(crate) fn lines(&self) -> impl Iterator<Item = Result<Record<'a>, Error>> {
-        let is_void = |row: &Record| row.is_blank() || row.filled().eq(self.header.filled());
-        (self.body)().filter(move |row| !row.as_ref().is_ok_and(is_void))
+        let is_void =
+            |record: &Record| record.is_blank() || record.filled().eq(self.header.filled());
+        (self.body)().filter(move |record| !record.as_ref().is_ok_and(is_void))
     }
 
-    /// Whether any row passes a test.
+    /// Whether any line passes a test.
     pub(crate) fn any(&self, test: impl Fn(&Record) -> bool) -> bool {
-        self.lines().flatten().any(|row| test(&row))
+        self.lines().flatten().any(|record| test(&record))
     }
 }

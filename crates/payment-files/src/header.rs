@@ -1,19 +1,22 @@
-//! Finds a table's header among its first rows, and heeds what stands above it.
+//! Finds a table's header among its first lines, or finds that it has none.
+
+use std::collections::HashSet;
+
+use unicode_normalization::UnicodeNormalization;
 
 use crate::choices::Field;
 use crate::column;
-use crate::error::{Cause, Error};
 use crate::grid::Record;
-use crate::number;
+use crate::layout::{ColumnRole, Layout};
+use crate::number::{self, Written};
 use crate::options::Options;
-use crate::reason::Hold;
-use crate::remark;
-use crate::words::{self, Sense};
+use crate::records::SEPARATORS;
+use crate::words::Sense;
 
-/// How many of a row's cells are looked at, to tell whether it is the header.
+/// How many of a line's cells are looked at, to tell whether it is the header.
 const CELLS: usize = 512;
 
-/// How much a row looks like a header. The greater is the likelier.
+/// How much a line looks like a header. The greater is the likelier.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Likeness {
     /// Whether it has a payee and an amount.
@@ -21,9 +24,14 @@ pub(crate) struct Likeness {
     /// `From,2025-01-01,To,2025-01-31,Total,155.50` is a title.
     has_no_figure: bool,
     fields: usize,
+    /// Whether it is the first payment of a table that has no header.
+    pub(crate) is_payment: bool,
 }
 
 impl Likeness {
+    const PAYMENT: Self =
+        Self { suffices: true, has_no_figure: false, fields: 2, is_payment: true };
+
     fn of(record: &Record, options: &Options) -> Self {
         use Sense::*;
         let is_figure = |text: &str| !text.contains(char::is_alphabetic) && text.len() > 2;
@@ -46,93 +54,133 @@ impl Likeness {
         ];
         let fields = found.iter().filter(|it| **it).count();
         let has_no_figure = fields == 4 || !texts().any(is_figure);
-        Self { suffices: found[0] && found[1], has_no_figure, fields }
+        Self { suffices: found[0] && found[1], has_no_figure, fields, is_payment: false }
     }
 }
 
-/// The first row that names payer, payee, asset and amount or, if none does, the one that comes
-/// nearest. Each row has a tag, which is handed back.
-pub(crate) fn find<'a, T>(
-    rows: impl Iterator<Item = (Record<'a>, T)>,
+/// A record that may be the header, with the caller's tag for it.
+type Candidate<'a, T> = (Likeness, Record<'a>, T);
+
+/// The header among a table's first records or, if it has none, its first payment. A line of text
+/// comes once for each separator. Each record has a tag, which is handed back.
+pub(crate) fn find<'a, T: Clone>(
+    records: impl Iterator<Item = (Record<'a>, T)>,
     options: &Options,
-) -> Option<(Likeness, Record<'a>, T)> {
-    let mut best: Option<(Likeness, Record, T)> = None;
-    for (record, tag) in rows.filter(|(record, _)| record.filled().nth(1).is_some()) {
-        let likeness = Likeness::of(&record, options);
-        if likeness.fields == 4 {
-            return Some((likeness, record, tag));
+) -> Option<Candidate<'a, T>> {
+    let records = records.filter(|(record, _)| record.filled().nth(1).is_some());
+    match &options.layout {
+        Some(layout) if layout.has_header => nearest(records, layout),
+        Some(layout) => {
+            let [to, amount] =
+                [&[ColumnRole::To], &[ColumnRole::Amount]].map(|it| layout.having(it).next());
+            let mut records = records.peekable();
+            let line = records.peek()?.0.line;
+            first_payment(records.take_while(|(it, _)| it.line == line).collect(), to?, amount?)
         }
-        if likeness.fields >= 2 && best.as_ref().is_none_or(|(other, ..)| likeness > *other) {
-            best = Some((likeness, record, tag));
+        None => guess(records, options),
+    }
+}
+
+/// The first record that has the most of a layout's headings, wherever they stand in it.
+fn nearest<'a, T>(
+    records: impl Iterator<Item = (Record<'a>, T)>,
+    layout: &Layout,
+) -> Option<Candidate<'a, T>> {
+    let headings: HashSet<_> = layout.columns.iter().map(|it| it.heading.as_str()).collect();
+    let is_heading = |text: &&str| headings.contains(&*text.nfc().collect::<String>());
+    let mut best: Option<Candidate<T>> = None;
+    for (record, tag) in records {
+        let fields = record.filled().map(|(_, text)| text).filter(is_heading).count();
+        let suffices = fields >= headings.len() - usize::from(headings.contains(""));
+        if fields > best.as_ref().map_or(0, |(other, ..)| other.fields) {
+            best = Some((
+                Likeness { suffices, has_no_figure: true, fields, is_payment: false },
+                record,
+                tag,
+            ));
+        }
+        if suffices {
+            break;
         }
     }
     best
 }
 
-/// Refuses a title that says of all rows what would keep one from being paid: `Status: cancelled`,
-/// `Execution date: 2099-01-15`, `Amounts in thousands`, `Cancelled payments`. If the table has no
-/// column for the payer or the asset, a title may not name another than the one that is taken.
-pub(crate) fn check_title(
-    title: &Record,
-    lacks: impl Fn(Field) -> bool,
+/// The first record that names payer, payee, asset and amount or, if none does, the one that comes
+/// nearest.
+fn guess<'a, T: Clone>(
+    records: impl Iterator<Item = (Record<'a>, T)>,
     options: &Options,
-) -> Result<(), Error> {
-    let parts = title.filled().take(CELLS).flat_map(|(_, text)| text.splitn(2, ':'));
-    let parts: Vec<&str> = parts.map(str::trim).filter(|it| !it.is_empty()).collect();
-    let refusal = |text: &str, field| Err(Cause::Title { text: text.into(), field }.at(title.line));
-    if let Some(text) = parts.iter().find(|it| !options.settles(Field::Amount) && is_scale(it)) {
-        return refusal(text, Field::Amount);
-    }
-    // With more beside it, as in `Cancelled: 0`, it is a count.
-    if let [text] = parts[..]
-        && !options.settles(Field::Status)
-        && remark::heads_held_rows(text)
-    {
-        return refusal(text, Field::Status);
-    }
-    if let Some(asset) = options.asset.as_ref().filter(|_| lacks(Field::Asset))
-        && !options.settles(Field::Asset)
-        && let Some(text) =
-            parts.iter().find(|it| unit_in(it).is_some_and(|it| !words::fits(it, asset.as_str())))
-    {
-        return refusal(text, Field::Asset);
-    }
-    for pair in parts.windows(2) {
-        let (label, text, calendar) = (options.meaning(pair[0]), pair[1], options.calendar());
-        let field = match label.sense {
-            Sense::Date if label.rank == 0 => {
-                calendar.read(text).filter(|it| it.earliest > calendar.today).map(|_| Field::Date)
-            }
-            Sense::Status => words::word(text).and_then(Hold::of).map(|_| Field::Status),
-            Sense::From if lacks(Field::From) => {
-                options.names_another_than_the_payer(text).then_some(Field::From)
-            }
-            Sense::Currency if lacks(Field::Asset) && words::currencies(text).is_some() => {
-                let differs =
-                    options.asset.as_ref().is_some_and(|it| !words::fits(text, it.as_str()));
-                differs.then_some(Field::Asset)
-            }
-            _ => None,
-        };
-        if let Some(field) = field.filter(|field| !options.settles(*field)) {
-            return refusal(&pair.join(": "), field);
+) -> Option<Candidate<'a, T>> {
+    let (mut best, mut widest) = (None::<Candidate<T>>, None::<Candidate<T>>);
+    let mut first_line: Vec<(Record, T)> = Vec::new();
+    for (record, tag) in records {
+        let likeness = Likeness::of(&record, options);
+        if likeness.fields == 4 {
+            return Some((likeness, record, tag));
+        }
+        if first_line.first().is_none_or(|(it, _)| it.line == record.line) {
+            first_line.push((record.clone(), tag.clone()));
+        }
+        // Words like `OUT` and `A` do not make a header of a payment that stands below one.
+        let has_a_sum =
+            record.filled().any(|(_, it)| it.contains(['.', ',']) && number::is_amount(it));
+        let is_as_wide = widest
+            .as_ref()
+            .is_some_and(|(_, it, _)| it.filled().count() >= record.filled().count());
+        if likeness.has_no_figure && !is_as_wide {
+            widest = Some((likeness, record.clone(), tag.clone()));
+        }
+        let is_better = best.as_ref().is_none_or(|(other, ..)| likeness > *other);
+        if likeness.fields >= 2 && is_better && !(has_a_sum && is_as_wide) {
+            best = Some((likeness, record, tag));
         }
     }
-    Ok(())
-}
 
-/// The currency of a text like `Amounts in EUR`.
-fn unit_in(text: &str) -> Option<&str> {
-    let words = || text.split(|c: char| c.is_whitespace() || "(),".contains(c)).take(CELLS);
-    let pairs = words().zip(words().skip(1)).filter(|(it, _)| matches!(*it, "in" | "en"));
-    pairs.map(|(_, unit)| unit).find(|unit| words::currencies(unit).is_some())
-}
-
-/// Whether a text has words like `in thousands` or `en milliers`.
-fn is_scale(text: &str) -> bool {
-    let keys: Vec<String> = text.split_whitespace().take(CELLS).map(words::key).collect();
-    let keys: Vec<_> = keys.iter().filter(|key| words::currencies(key).is_none()).collect();
-    keys.windows(2).any(|pair| {
-        matches!(pair[0].as_str(), "in" | "en") && pair[1].len() > 2 && words::is_scale(pair[1])
+    let [to, amount] =
+        [Field::To, Field::Amount].map(|it| column::position(options.columns.get(&it)?));
+    if let Some((to, amount)) = to.zip(amount) {
+        let is_header = |(likeness, record, _): &Candidate<T>| {
+            likeness.suffices && !Written::of(record.text(amount)).is_amount()
+        };
+        if !best.as_ref().is_some_and(is_header) {
+            return first_payment(first_line, to, amount);
+        }
+    }
+    if options.is_drafting && best.as_ref().is_none_or(|(it, ..)| !it.suffices && !it.has_no_figure)
+    {
+        let (record, tag) = first_line.into_iter().rev().max_by_key(|(it, _)| it.cells.len())?;
+        let is_wider =
+            |(_, it, _): &Candidate<T>| it.cells.len() >= record.cells.len() && !has_a_number(it);
+        return widest.filter(is_wider).or(Some((Likeness::PAYMENT, record, tag)));
+    }
+    // With a status, a refusal can at least say if the table is one of past payments.
+    let is_status = |text: &str| options.meaning(text).sense == Sense::Status;
+    best.or_else(|| {
+        widest.filter(|(_, it, _)| it.filled().take(CELLS).any(|(_, text)| is_status(text)))
     })
+}
+
+fn has_a_number(record: &Record) -> bool {
+    record.filled().any(|(_, text)| number::is_amount(text))
+}
+
+/// Of the ways to split a table's first line, the only one that has a payee and an amount in place.
+fn first_payment<'a, T>(
+    mut splits: Vec<(Record<'a>, T)>,
+    to: usize,
+    amount: usize,
+) -> Option<Candidate<'a, T>> {
+    splits.retain(|(record, _)| {
+        let written = Written::of(record.text(amount));
+        written.is_amount()
+            && !written.unit.is_some_and(|it| it.contains(SEPARATORS))
+            && !record.text(to).is_empty()
+    });
+    splits.dedup_by(|(one, _), (other, _)| one.filled().eq(other.filled()));
+    if splits.len() > 1 {
+        splits.retain(|(record, _)| !record.text(to).contains(SEPARATORS));
+    }
+    let (record, tag) = splits.pop().filter(|_| splits.is_empty())?;
+    Some((Likeness::PAYMENT, record, tag))
 }

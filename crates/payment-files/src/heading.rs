@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::words::{self, Sense, Term};
+use crate::words::{self, HeadingWord, Sense};
 
 /// Which of a party's or an asset's designations a column holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +37,9 @@ pub(crate) const VAGUE: u8 = 9;
 
 /// The rank of a heading like `Volume` or `Stock`, which need not be a trade's.
 pub(crate) const LOOSE: u8 = 4;
+
+/// The rank of a heading like `Month`, among those of invoices.
+pub(crate) const PERIOD: u8 = 7;
 
 /// The rank of an invoice's date, which lies behind whoever pays it.
 pub(crate) const BYGONE: u8 = 5;
@@ -76,6 +79,11 @@ impl Meaning {
         meaning
     }
 
+    /// Whether it names an account, a bank or a number of some kind, as `Payee IBAN` does.
+    pub(crate) fn is_designation(&self) -> bool {
+        self.role != Role::Plain
+    }
+
     /// The keys of a heading's words, but for a unit, which is noted.
     fn tokens(&mut self, heading: &str, is_asset: impl Fn(&str) -> bool) -> Vec<String> {
         let is_shouted = !heading.contains(char::is_lowercase);
@@ -98,14 +106,15 @@ impl Meaning {
         let mut tokens = Vec::new();
         for chunk in heading.split(|c: char| c.is_whitespace() || "()[],/_-:".contains(c)) {
             if !chunk.is_empty() && !is_unit(chunk) {
-                let pieces = pieces(chunk).into_iter().filter(|it| *it == chunk || !is_unit(it));
+                let pieces =
+                    words::pieces(chunk).into_iter().filter(|it| *it == chunk || !is_unit(it));
                 tokens.extend(pieces.map(words::key).filter(|key| !key.is_empty()));
             }
         }
         tokens
     }
 
-    fn combine(&mut self, terms: &[Term]) {
+    fn combine(&mut self, terms: &[HeadingWord]) {
         use Sense::*;
         let find = |sense| terms.iter().find(|term| term.sense == sense);
         let has = |senses: &[Sense]| senses.iter().any(|sense| find(*sense).is_some());
@@ -156,29 +165,10 @@ fn is_currency_sign(c: char) -> bool {
     matches!(c, '$' | '£'..='¥' | '֏' | '؋' | '৳' | '฿' | '៛' | '\u{20a0}'..='\u{20cf}' | '﷼')
 }
 
-/// Splits where letters end, and before a capital that follows a small letter.
-fn pieces(chunk: &str) -> Vec<&str> {
-    let (mut pieces, mut start, mut last) = (Vec::new(), 0, None::<char>);
-    for (at, c) in chunk.char_indices() {
-        if last.is_some_and(|last| {
-            !last.is_alphanumeric()
-                || !c.is_alphanumeric()
-                || last.is_numeric() != c.is_numeric()
-                || (last.is_lowercase() && c.is_uppercase())
-        }) {
-            pieces.push(&chunk[start..at]);
-            start = at;
-        }
-        last = Some(c);
-    }
-    pieces.push(&chunk[start..]);
-    pieces
-}
-
 /// The fewest entries that spell these words, with as few words left unexplained as can be.
-fn terms(tokens: &[String]) -> Vec<Term> {
-    const UNKNOWN: Term = Term { sense: Sense::Unknown, rank: 0 };
-    let mut best: Vec<(usize, Vec<Term>)> = vec![(0, Vec::new())];
+fn terms(tokens: &[String]) -> Vec<HeadingWord> {
+    const UNKNOWN: HeadingWord = HeadingWord { sense: Sense::Unknown, rank: 0 };
+    let mut best: Vec<(usize, Vec<HeadingWord>)> = vec![(0, Vec::new())];
     for end in 1..=tokens.len() {
         let last = &tokens[end - 1];
         let phrases = (end.saturating_sub(5)..end)
@@ -201,7 +191,7 @@ fn terms(tokens: &[String]) -> Vec<Term> {
 }
 
 /// The entries of one word like `Zahlungsbetrag` or `TOACCOUNT`, which follows `depth` others.
-fn compound(word: &str, depth: usize) -> Option<Vec<Term>> {
+fn compound(word: &str, depth: usize) -> Option<Vec<HeadingWord>> {
     if let Some(term) = words::part(word) {
         let is_word = word.len() > 2 || depth == 0 || matches!(word, "id" | "nr" | "no");
         return is_word.then(|| vec![term]);

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
 mod choices;
 mod choosing;
 mod collector;
@@ -7,17 +8,23 @@ mod column;
 mod date;
 mod day;
 mod decimal;
+mod declared;
+mod doubt;
+mod draft;
 mod error;
 mod excerpt;
+mod expect;
 mod gate;
 mod grid;
 mod header;
 mod heading;
+mod layout;
 mod limits;
 mod message;
 mod moment;
 mod name;
 mod number;
+mod objection;
 mod options;
 mod particulars;
 mod parties;
@@ -26,12 +33,15 @@ mod positions;
 mod reason;
 mod records;
 mod remark;
+mod source;
 mod table;
 mod tabular;
 #[cfg(test)]
 mod tests;
 mod text;
+mod title;
 mod totals;
+mod way;
 mod words;
 mod workbook;
 mod xml;
@@ -42,8 +52,10 @@ pub use self::choices::{
 pub use self::date::{Readings, today};
 pub use self::day::{Date, DateError};
 pub use self::decimal::{Decimal, DecimalError};
-use self::error::Cause;
+pub use self::draft::{Draft, draft};
 pub use self::error::Error;
+pub use self::expect::{Expected, ExpectedError};
+pub use self::layout::Layout;
 pub use self::limits::{MAX_BYTES, MAX_LINES};
 pub use self::name::{Name, NameError};
 pub use self::options::Options;
@@ -55,20 +67,13 @@ pub use self::reason::{Reason, Warning};
 impl PaymentFile {
     /// Reads a file's content, which alone tells its format.
     pub fn parse(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(Error::TooLarge);
-        }
-        if bytes.starts_with(b"PK\x03\x04") {
-            return workbook::read(bytes, options);
-        }
-        let text = text::decode(bytes)?;
-        if options.sheet.is_some() {
-            let kind = "a file that is no workbook";
-            return Err(Cause::Inapplicable { flag: "--sheet".into(), kind }.anywhere());
-        }
-        if xml::is_xml(&text.content) {
-            return message::read(&text.content, options);
-        }
-        tabular::read(&table::find(&text.content, options)?, text.legacy, options)
+        source::read(bytes, options)
+    }
+
+    /// If the options have a layout: what the same table would have paid without it, as far as it can
+    /// be read so. It is not to be paid. It lets a payer that remembers its payments see whether a
+    /// line that the layout reads otherwise, as 4.50 for 450, has been paid before.
+    pub fn parse_without_layout(bytes: &[u8], options: &Options) -> Option<Self> {
+        source::read_without_layout(bytes, options)
     }
 }

@@ -9,7 +9,7 @@ pub const MAX_LINES: usize = 1 << 20;
 /// The widest sheet that spreadsheets save.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
 
-/// The most columns whose headings bear on a payment. Each is looked at in every row.
+/// The most columns whose headings bear on a payment. Each is looked at in every line.
 pub(crate) const MAX_MEANINGFUL_COLUMNS: usize = 100;
 
 /// The header must start within this many lines.

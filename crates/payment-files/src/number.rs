@@ -98,6 +98,17 @@ pub(crate) fn sizes(text: &str) -> impl Iterator<Item = f64> {
     marks.into_iter().filter_map(move |mark| read(digits, mark).ok()?.to_string().parse().ok())
 }
 
+/// The sum in a cell, without its sign or unit. A dash is zero. Another column need not have the
+/// amounts' decimal mark, so that only counts where the cell reads both ways.
+pub(crate) fn magnitude(text: &str, mark: DecimalMark) -> Option<Decimal> {
+    let digits = Written::of(text).digits;
+    match reading(digits) {
+        Some(Reading::Only(own)) => read(digits, own).ok(),
+        Some(_) => read(digits, mark).ok(),
+        None => matches!(text, "-" | "–").then(Decimal::default),
+    }
+}
+
 /// Whether an amount's commas can be those between thousands.
 pub(crate) fn has_thousands_commas(amount: &str) -> bool {
     DecimalMark::Point.split(amount).is_some()
@@ -145,6 +156,10 @@ impl<'a> Written<'a> {
 
     pub(crate) fn is_amount(self) -> bool {
         is_amount(self.digits)
+    }
+
+    pub(crate) fn is_positive(self) -> bool {
+        !self.negative && !self.is_nil() && self.is_amount()
     }
 
     /// Whether it says that there is no money here: nothing, a dash or a zero.

@@ -1,14 +1,18 @@
 //! What the caller knows about a file.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
 use crate::choices::{DateOrder, DecimalMark, Field};
 use crate::date::{self, Calendar};
 use crate::day::Date;
 use crate::error::Cause;
+use crate::expect::Expected;
 use crate::heading::Meaning;
+use crate::layout::Layout;
 use crate::moment::Moment;
 use crate::name::Name;
+use crate::objection::Misfit;
 use crate::parties::Parties;
 use crate::words;
 
@@ -32,8 +36,12 @@ pub struct Options {
     pub(crate) assets: HashSet<Name>,
     /// Set by the reader of a workbook: see [`Calendar::epoch`].
     pub(crate) epoch: i64,
-    date_order: Option<DateOrder>,
-    today: Option<Date>,
+    pub(crate) layout: Option<Layout>,
+    pub(crate) expected: Vec<Expected>,
+    /// Whether a table is wanted however little of it is understood.
+    pub(crate) is_drafting: bool,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) today: Option<Date>,
 }
 
 impl Options {
@@ -54,7 +62,7 @@ impl Options {
         self
     }
 
-    /// Gives the asset of rows that name none. A row that names another is refused.
+    /// Gives the asset of lines that name none. A line that names another is refused.
     pub fn with_asset(self, asset: Option<Name>) -> Self {
         Self { asset, ..self }
     }
@@ -65,7 +73,7 @@ impl Options {
         Self { payer, ..self }
     }
 
-    /// Leaves out the rows that are not to be paid, where otherwise the first refuses the file.
+    /// Leaves out the lines that are not to be paid, where otherwise the first refuses the file.
     pub fn with_only_due(self, only_due: bool) -> Self {
         Self { only_due, ..self }
     }
@@ -75,7 +83,7 @@ impl Options {
         Self { fill_down, ..self }
     }
 
-    /// Reads a row that looks like a total as any other.
+    /// Reads a line that looks like a total as any other.
     pub fn with_no_totals(self, no_totals: bool) -> Self {
         Self { no_totals, ..self }
     }
@@ -123,6 +131,53 @@ impl Options {
             assets: assets.into_iter().collect(),
             ..self
         }
+    }
+
+    /// Reads a table by a layout alone. The options that say how a table is read are then refused.
+    pub fn with_layout(self, layout: Option<Layout>) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// Adds the sender's own total for an asset. With any, the payments must have just those totals.
+    pub fn with_expected(mut self, total: Expected) -> Self {
+        self.expected.push(total);
+        self
+    }
+
+    /// With what the layout says, if there is one, in place of the options that say the same.
+    pub(crate) fn under_its_layout(&self) -> Result<Cow<'_, Self>, Misfit> {
+        let Some(layout) = &self.layout else { return Ok(Cow::Borrowed(self)) };
+        let flags = [
+            ("--column", !self.columns.is_empty()),
+            ("--ignore-column", !self.ignored.is_empty()),
+            ("--asset", self.asset.is_some()),
+            ("--pay-status", !self.payable.is_empty()),
+            ("--fill-down", self.fill_down),
+            ("--no-totals", self.no_totals),
+            ("--debits-negative", self.debits_negative),
+            ("--decimal-mark", self.decimal_mark.is_some()),
+            ("--date-order", self.date_order.is_some()),
+        ];
+        if let Some((flag, _)) = flags.into_iter().find(|(_, is_given)| *is_given) {
+            return Err(Misfit::Flag { flag });
+        }
+        Ok(Cow::Owned(Self {
+            asset: layout.asset.clone(),
+            only_due: self.only_due || layout.only_due,
+            fill_down: layout.fill_down,
+            no_totals: layout.no_totals,
+            debits_negative: layout.debits_negative,
+            decimal_mark: layout.decimal_mark,
+            date_order: layout.date_order,
+            sheet: self.sheet.clone().or_else(|| layout.sheet.clone()),
+            ..self.clone()
+        }))
+    }
+
+    /// Less the options that say how a table is read, and less its layout.
+    pub(crate) fn without_reading_flags(&self) -> Self {
+        let Self { payer, only_due, parties, sheet, accounts, assets, today, .. } = self.clone();
+        Self { payer, only_due, parties, sheet, accounts, assets, today, ..Self::default() }
     }
 
     pub(crate) fn calendar(&self) -> Calendar {

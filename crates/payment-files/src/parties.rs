@@ -56,7 +56,7 @@ impl Holds {
 /// Which account each IBAN, BIC, LEI or other name stands for.
 ///
 /// It is read from CSV. Under a header, the column `account` holds the account and every other cell
-/// of the row a name for it, unless its heading is like `country` or `note`. Without one, a row is a name and then its account.
+/// of the line a name for it, unless its heading is like `country` or `note`. Without one, a line is a name and then its account.
 ///
 /// ```
 /// use pqtadl_payment_files::Parties;
@@ -80,20 +80,25 @@ impl Parties {
 
     fn read(bytes: &[u8]) -> Result<Self, Error> {
         let text = text::decode(bytes)?.content;
-        let rows = |separator| {
-            Records::new(&text, 1, separator).filter(|row| {
-                !row.as_ref().is_ok_and(|row| row.is_blank() || words::key(row.text(0)) == "sep")
+        let records = |separator| {
+            Records::new(&text, 1, separator).filter(|record| {
+                !record
+                    .as_ref()
+                    .is_ok_and(|record| record.is_blank() || words::key(record.text(0)) == "sep")
             })
         };
         let below_titles = |separator| {
-            let mut rows = rows(separator).take(HEADER_LINES).map_while(Result::ok).enumerate();
-            rows.find(|(_, row)| is_header(row)).map(|(place, row)| (row, place, separator))
+            let mut records =
+                records(separator).take(HEADER_LINES).map_while(Result::ok).enumerate();
+            records
+                .find(|(_, record)| is_header(record))
+                .map(|(place, record)| (record, place, separator))
         };
-        let first = |separator| Some((rows(separator).next()?.ok()?, 0, separator));
+        let first = |separator| Some((records(separator).next()?.ok()?, 0, separator));
         let separators = records::separators(&text);
         let (header, place, separator) = (separators.clone().find_map(below_titles))
-            .or_else(|| separators.filter_map(first).max_by_key(|(row, ..)| row.cells.len()))
-            .ok_or_else(|| Cause::PartiesRow("there is no row; write name,account").at(1))?;
+            .or_else(|| separators.filter_map(first).max_by_key(|(record, ..)| record.cells.len()))
+            .ok_or_else(|| Cause::PartiesLine("there is no line; write name,account").at(1))?;
         let column = account_column(&header);
         let holds = |at| match column {
             Some(column) if column != at => Holds::under(header.text(at)),
@@ -102,23 +107,28 @@ impl Parties {
         let columns: Vec<_> = (0..header.cells.len()).map(holds).collect();
 
         let mut parties = Self::default();
-        for row in rows(separator).skip(place + usize::from(column.is_some())) {
-            let row = row?;
-            parties.add(&row, column, &columns).map_err(|cause| cause.at(row.line))?;
+        for record in records(separator).skip(place + usize::from(column.is_some())) {
+            let record = record?;
+            parties.add(&record, column, &columns).map_err(|cause| cause.at(record.line))?;
         }
         Ok(parties)
     }
 
-    fn add(&mut self, row: &Record, column: Option<usize>, columns: &[Holds]) -> Result<(), Cause> {
-        if column.is_none() && row.filled().map(|(at, _)| at).ne([0, 1]) {
+    fn add(
+        &mut self,
+        record: &Record,
+        column: Option<usize>,
+        columns: &[Holds],
+    ) -> Result<(), Cause> {
+        if column.is_none() && record.filled().map(|(at, _)| at).ne([0, 1]) {
             let remedy =
-                "the row is not a name and its account; for more, head one column `account`";
-            return Err(Cause::PartiesRow(remedy));
+                "the line is not a name and its account; for more, head one column `account`";
+            return Err(Cause::PartiesLine(remedy));
         }
-        let account = Name::new(row.text(column.unwrap_or(1)))
+        let account = Name::new(record.text(column.unwrap_or(1)))
             .map_err(|problem| Cause::Name { column: Field::To, problem })?;
         // An account stands for itself, so that no other can borrow its name.
-        for (at, name) in row.filled() {
+        for (at, name) in record.filled() {
             let holds = columns.get(at).copied().unwrap_or(Holds::Unique);
             if holds == Holds::Nothing {
                 continue;
@@ -128,7 +138,7 @@ impl Parties {
             *is_unique |= holds == Holds::Unique;
             known.take_if(|known| *known != account);
             if known.is_none() && *is_unique {
-                return Err(Cause::PartiesRow("a name stands for two accounts; keep it for one"));
+                return Err(Cause::PartiesLine("a name stands for two accounts; keep it for one"));
             }
         }
         if self.accounts.len() > MAX_LINES { Err(Cause::TooManyLines) } else { Ok(()) }
@@ -145,10 +155,10 @@ impl Parties {
     }
 }
 
-/// Whether a row is a header wherever it stands, and no pair.
-fn is_header(row: &Record) -> bool {
+/// Whether a line is a header wherever it stands, and no pair.
+fn is_header(record: &Record) -> bool {
     let is_code = |text| matches!(words::key(text).as_str(), "iban" | "bic" | "lei" | "alias");
-    account_column(row).is_some() && row.filled().any(|(_, text)| is_code(text))
+    account_column(record).is_some() && record.filled().any(|(_, text)| is_code(text))
 }
 
 fn account_column(header: &Record) -> Option<usize> {

@@ -42,7 +42,7 @@ impl PaymentFile {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Payment {
-    /// The line on which it starts, counted from 1. In a sheet, the row's number.
+    /// The line on which it starts, counted from 1. In a sheet, the number at its left.
     pub line: u64,
     /// The payer, or `None` for an issuance.
     pub from: Option<Arc<Name>>,
@@ -122,6 +122,7 @@ impl<Asset: Clone + Eq + Hash> Total<Asset> {
 pub struct Columns {
     pub(crate) taken: Vec<(Field, String)>,
     pub(crate) ignored: Vec<String>,
+    pub(crate) unexplained: Vec<String>,
 }
 
 impl Columns {
@@ -139,5 +140,11 @@ impl Columns {
     /// The headings of the other columns.
     pub fn ignored(&self) -> &[String] {
         &self.ignored
+    }
+
+    /// Those of the ignored columns that are not known to be harmless: they have cells, the word
+    /// lists do not explain their headings, and nobody set them aside. A person should look at them.
+    pub fn unexplained(&self) -> &[String] {
+        &self.unexplained
     }
 }

@@ -1,8 +1,8 @@
-//! Where each part of a payment stands in a table's rows.
+//! Where each part of a payment stands in a table's lines.
 
 use crate::choices::Field;
 use crate::choosing::Choice;
-use crate::column::Column;
+use crate::column::TableColumn;
 use crate::date::Calendar;
 use crate::error::{Cause, Error};
 use crate::gate::{Gate, Test};
@@ -10,10 +10,13 @@ use crate::grid::{Grid, Record};
 use crate::heading::BYGONE;
 use crate::options::Options;
 use crate::payment::Columns;
+use crate::reason::{Hold, Reason};
 use crate::words::{self, Sense, Word};
 
 /// The positions of a table's columns.
 pub(crate) struct Positions {
+    /// Whether a layout gave them, and not the word lists.
+    pub(crate) is_declared: bool,
     /// The payer's main column, and those with other names for it. There may be none.
     pub(crate) from: Vec<usize>,
     /// The same of the payee. There is at least one.
@@ -23,27 +26,44 @@ pub(crate) struct Positions {
     /// What the amount's heading says that it counts.
     pub(crate) unit: Option<String>,
     pub(crate) reference: Option<usize>,
-    /// Whether rows that share a reference settle together.
+    /// Whether lines that share a reference settle together.
     pub(crate) tied: bool,
     pub(crate) plain_reference: Option<usize>,
     pub(crate) invoice: Option<usize>,
     pub(crate) id: Option<usize>,
+    /// A column of UETRs beside that of the id.
+    pub(crate) uetr: Option<usize>,
     pub(crate) date: Option<(usize, Calendar)>,
     pub(crate) gates: Vec<Gate>,
     /// For each position, what watches a column that is otherwise ignored.
     pub(crate) watches: Vec<Vec<Gate>>,
+    /// The columns that the caller neither named nor set aside, in order.
+    pub(crate) open: Vec<usize>,
+    /// The columns that no field is taken from, in order.
+    pub(crate) ignored: Vec<usize>,
     pub(crate) columns: Columns,
 }
 
 impl Positions {
-    pub(crate) fn of(grid: &Grid, options: &Options) -> Result<Self, Error> {
-        let columns = Column::all(grid, options)?;
-        let layout =
-            Choice::new(grid, &columns, options).and_then(|it| Self::choose(&it, &columns));
-        layout.map_err(|cause| cause.at(grid.header.line))
+    /// As the word lists and the options have them.
+    pub(crate) fn of(
+        grid: &Grid,
+        columns: &[TableColumn],
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let at_header = |cause: Cause| cause.at(grid.header.line);
+        let choice = Choice::new(grid, columns, options).map_err(at_header)?;
+        Self::choose(&choice, columns)
+            .map_err(|cause| all_over(&choice).unwrap_or(at_header(cause)))
     }
 
-    fn choose(choice: &Choice, all: &[Column]) -> Result<Self, Cause> {
+    /// Takes out what watches the columns that are otherwise ignored.
+    pub(crate) fn take_watches(&mut self) -> Vec<Gate> {
+        let adjustments = self.gates.extract_if(.., |it| it.field().is_none());
+        adjustments.chain(self.watches.drain(..).flatten()).collect()
+    }
+
+    fn choose(choice: &Choice, all: &[TableColumn]) -> Result<Self, Cause> {
         let (options, missing) = (choice.options, |column| Cause::MissingColumn { column });
         let from = choice.party(Field::From, Sense::From)?;
         let to = choice.party(Field::To, Sense::To)?;
@@ -54,12 +74,15 @@ impl Positions {
         let (asset, amount) = choice.money()?;
         let (reference, id) = (choice.reference()?, choice.id(payee)?);
         let is_taken =
-            |it: &Column| [reference, id].iter().flatten().any(|other| other.at == it.at);
+            |it: &TableColumn| [reference, id].iter().flatten().any(|other| other.at == it.at);
         // What tells a new invoice from an old one, though it may not name a payment for good.
         let mut labels = choice.meaning(&[Sense::Invoice]);
         let ids = choice.meaning(&[Sense::Id]).into_iter().filter(|_| !options.settles(Field::Id));
-        labels.extend(ids.filter(|it| id.is_none() && !it.cells.are_row_numbers()));
+        labels.extend(ids.filter(|it| id.is_none() && !it.cells.are_line_numbers()));
         let invoice = labels.into_iter().find(|it| !is_taken(it));
+        let uetr = choice
+            .uetr()
+            .filter(|it| !is_taken(it) && invoice.is_none_or(|other| other.at != it.at));
         let gates = gates(choice, amount);
 
         let fields = [
@@ -68,14 +91,14 @@ impl Positions {
             (Field::Asset, asset.into_iter().collect()),
             (Field::Amount, vec![amount]),
             (Field::Reference, reference.into_iter().chain(invoice).collect()),
-            (Field::Id, id.into_iter().collect()),
+            (Field::Id, id.into_iter().chain(uetr).collect()),
         ];
         let fields = fields.into_iter().flat_map(|(field, columns)| {
             columns.into_iter().map(move |it| (field, it.at, &it.heading))
         });
         let gated = gates.iter().filter_map(|it| Some((it.field()?, it.at, &it.heading)));
         let taken: Vec<_> = fields.chain(gated).collect();
-        let is_ignored = |column: &&Column| taken.iter().all(|(_, at, _)| *at != column.at);
+        let is_ignored = |column: &&TableColumn| taken.iter().all(|(_, at, _)| *at != column.at);
 
         let mut watches: Vec<Vec<_>> =
             choice.grid.header.cells.iter().map(|_| Vec::new()).collect();
@@ -93,6 +116,10 @@ impl Positions {
             let test = Test::Watch { calendar, payee, units, of_a_party };
             watches[column.at].extend((!is_overruled).then(|| Gate::new(column, test)));
         }
+        let tells_the_way = |it: &&TableColumn| is_ignored(it) || it.is(Sense::Kind);
+        for column in choice.free.iter().copied().filter(tells_the_way) {
+            watches[column.at].extend(column.way_test().map(|it| Gate::new(column, Test::Way(it))));
+        }
         if let Some(column) = reference.filter(|_| !options.settles(Field::Reference)) {
             watches[column.at] = vec![Gate::new(column, Test::Reference)];
         }
@@ -105,6 +132,10 @@ impl Positions {
         }
         let plain_reference = plain_reference(&choice.grid.header);
         Ok(Self {
+            is_declared: false,
+            uetr: uetr.map(|it| it.at),
+            open: choice.free.iter().map(|it| it.at).collect(),
+            ignored: all.iter().filter(is_ignored).map(|it| it.at).collect(),
             from: from.iter().map(|it| it.at).collect(),
             to: to.iter().map(|it| it.at).collect(),
             asset: asset.map(|it| it.at),
@@ -129,6 +160,7 @@ impl Positions {
                     .map(|(field, _, heading)| (*field, String::clone(heading)))
                     .collect(),
                 ignored: all.iter().filter(is_ignored).map(|it| it.heading.clone()).collect(),
+                unexplained: Vec::new(),
             },
             gates,
             watches,
@@ -136,14 +168,35 @@ impl Positions {
     }
 }
 
-fn calendar(column: &Column, options: &Options) -> Calendar {
+/// The refusal of a table whose statuses say that every line is settled or cancelled, as in a bank's
+/// list of past payments. That matters more than which column is which.
+fn all_over(choice: &Choice) -> Option<Error> {
+    let options = choice.options;
+    if options.only_due || options.settles(Field::Status) {
+        return None;
+    }
+    choice.meaning(&[Sense::Status]).into_iter().find_map(|column| {
+        let gate = Gate::new(column, Test::Status);
+        let is_over = |it: &Reason| matches!(it.hold, Hold::Settled | Hold::Cancelled);
+        let over = |record: &Record| gate.judge(record, None, options).ok()?.filter(is_over);
+        let first = choice
+            .grid
+            .lines()
+            .next()?
+            .ok()
+            .filter(|_| !choice.grid.any(|it| over(it).is_none()))?;
+        Some(Cause::Held { reason: over(&first)? }.at(first.line))
+    })
+}
+
+fn calendar(column: &TableColumn, options: &Options) -> Calendar {
     let calendar = options.calendar();
     Calendar { order: calendar.order.or(column.cells.date_order()), ..calendar }
 }
 
-/// Every column that bears on whether to pay. Where there are two statuses or two dates, a row
+/// Every column that bears on whether to pay. Where there are two statuses or two dates, a line
 /// must pass both, so neither has to be chosen.
-fn gates(choice: &Choice, amount: &Column) -> Vec<Gate> {
+fn gates(choice: &Choice, amount: &TableColumn) -> Vec<Gate> {
     let options = choice.options;
     let bearing = |field, senses: &[Sense]| match options.settles(field) {
         true => choice.named(field).into_iter().collect(),
@@ -159,7 +212,7 @@ fn gates(choice: &Choice, amount: &Column) -> Vec<Gate> {
             Sense::Go => Test::Go { by_any_text },
             _ => Test::Status,
         };
-        // A column that nobody fills in says nothing, unless it asks whether a row is approved.
+        // A column that nobody fills in says nothing, unless it asks whether a line is approved.
         if column.cells.filled > 0 || (column.is(Sense::Go) && !by_any_text) {
             gates.push(Gate::new(column, test));
         }
@@ -179,7 +232,7 @@ fn gates(choice: &Choice, amount: &Column) -> Vec<Gate> {
     let dates = bearing(Field::Date, &[Sense::Date]);
     let execution = dates.first().filter(|it| it.meaning.rank == 0).map(|it| it.at);
     for column in dates {
-        let Column { meaning, .. } = column;
+        let TableColumn { meaning, .. } = column;
         let strict = options.settles(Field::Date) || (meaning.rank <= 3 && !meaning.doubtful);
         // An invoice may be paid before it falls due.
         let unless = execution.filter(|_| meaning.rank == 1);
@@ -196,7 +249,7 @@ fn gates(choice: &Choice, amount: &Column) -> Vec<Gate> {
 }
 
 /// The column whose heading is as plain as `ref`. The oldest journals know a payment by that cell.
-fn plain_reference(header: &Record) -> Option<usize> {
+pub(crate) fn plain_reference(header: &Record) -> Option<usize> {
     let is_usual = |key: &str| matches!(key, "ref" | "reference");
     let is_looser = |key: &str| {
         let stems = ["account", "name", "code"].map(|suffix| key.strip_suffix(suffix));

@@ -1,4 +1,4 @@
-//! Why a row is not to be paid, and what else a file's owner should know.
+//! Why a line is not to be paid, and what else a file's owner should know.
 
 use std::fmt;
 
@@ -9,7 +9,7 @@ use crate::moment::Moment;
 use crate::particulars::MAX_REFERENCE_CHARS;
 use crate::words::Word;
 
-/// What speaks against paying a row.
+/// What speaks against paying a line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Hold {
     Cancelled,
@@ -17,6 +17,8 @@ pub(crate) enum Hold {
     Stopped,
     Unapproved,
     UnknownStatus,
+    OtherWay,
+    LeftOutByLayout,
     Incoming,
     UnknownDirection,
     NotDue(Date),
@@ -45,7 +47,7 @@ impl Hold {
     }
 }
 
-/// Why a row is not to be paid. It displays as words that follow "the row is".
+/// Why a line is not to be paid. It displays as words that follow "the line is".
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Reason {
     pub(crate) hold: Hold,
@@ -62,10 +64,10 @@ impl From<Hold> for Reason {
 impl Reason {
     /// What to do about it, the likelier wish first.
     pub(crate) fn remedy(&self) -> String {
-        let leave = "pass --only-due to leave such rows out";
+        let leave = "pass --only-due to leave such lines out";
         match (self.hold, self.cell.as_deref()) {
-            (Hold::UnknownStatus, Some([heading, text])) => {
-                format!("{leave}, or --pay-status {text} or --ignore-column {heading} to pay them")
+            (Hold::UnknownStatus, Some([_, text])) => {
+                format!("{leave} or, if it does mean that, --pay-status {text}")
             }
             (Hold::Hidden | Hold::StruckOut, _) => format!("{leave}, or undo that in the sheet"),
             (Hold::Total, Some(_)) => {
@@ -73,9 +75,6 @@ impl Reason {
             }
             (Hold::NotDue(_) | Hold::NotYet(_), _) => {
                 "pass --only-due to pay only what is due, or --due-by DATE to pay early".into()
-            }
-            (Hold::UnknownDirection | Hold::Stopped | Hold::Unapproved, Some([heading, _])) => {
-                format!("{leave}, or --ignore-column {heading} to pay them")
             }
             _ => leave.into(),
         }
@@ -92,6 +91,8 @@ impl fmt::Display for Reason {
             Hold::UnknownStatus => {
                 write!(f, "of a status that is not known to mean \"to be paid\"")
             }
+            Hold::OtherWay => write!(f, "marked as paid in another way than by a transfer"),
+            Hold::LeftOutByLayout => write!(f, "one that its layout leaves out"),
             Hold::Incoming => write!(f, "marked as incoming money"),
             Hold::UnknownDirection => write!(f, "not marked as outgoing money"),
             Hold::NotDue(date) => write!(f, "not due until {date}"),
@@ -151,6 +152,8 @@ pub(crate) enum Concern {
     Duplicate,
     #[error("only the sheet {0} is read; pass --sheet NAME for another")]
     OtherSheets(Excerpt),
+    #[error("the text {0} seems to say that the line is not to be paid, but its layout pays it")]
+    IgnoredHold(Excerpt),
     #[error("there are more warnings, which are not shown")]
     More,
 }

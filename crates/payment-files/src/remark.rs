@@ -1,4 +1,4 @@
-//! What free text says against paying: a note beside a row, or a title above several.
+//! What free text says against paying: a note beside a line, or a title above several.
 
 use crate::reason::Hold;
 use crate::words::{self, Word};
@@ -22,12 +22,17 @@ pub(crate) fn opens_with_a_hold(text: &str) -> bool {
     })
 }
 
-/// Whether a title says only that its rows are not to be paid, as `Cancelled payments` does.
-pub(crate) fn heads_held_rows(title: &str) -> bool {
+/// Whether a note is a status like `cancelled`, starts with one, or forbids paying.
+pub(crate) fn speaks_against_paying(text: &str) -> bool {
+    words::word(text).is_some_and(is_final) || forbids(text) || opens_with_a_hold(text)
+}
+
+/// Whether a title says only that its lines are not to be paid, as `Cancelled payments` does.
+pub(crate) fn heads_held_lines(title: &str) -> bool {
     if title.len() > words::MAX_BYTES {
         return false;
     }
-    let rest: String = title.split(' ').filter(|it| words::word(it) != Some(Word::Rows)).collect();
+    let rest: String = title.split(' ').filter(|it| words::word(it) != Some(Word::Lines)).collect();
     words::word(&rest).is_some_and(|it| is_final(it) || (it == Word::Incoming && rest.len() > 2))
 }
 

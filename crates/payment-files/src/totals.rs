@@ -1,4 +1,4 @@
-//! Tells a row that sums up the others from a payment to somebody called Total.
+//! Tells a line that sums up the others from a payment to somebody called Total.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -17,12 +17,12 @@ pub(crate) struct Running {
 }
 
 impl Running {
-    pub(crate) fn add(&mut self, row: &Payment) {
-        let of_asset = self.by_asset.entry(row.asset.clone()).or_default();
+    pub(crate) fn add(&mut self, payment: &Payment) {
+        let of_asset = self.by_asset.entry(payment.asset.clone()).or_default();
         for sum in
             [self.all.get_or_insert_default(), self.since_a_total.get_or_insert_default(), of_asset]
         {
-            *sum += row.amount;
+            *sum += payment.amount;
         }
     }
 
@@ -35,15 +35,15 @@ impl Running {
         self.by_asset.contains_key(asset)
     }
 
-    /// Whether a row's amount is the sum of all payments.
-    pub(crate) fn is_grand_total(&self, row: &Payment) -> bool {
-        self.all == Some(row.amount)
+    /// Whether a line's amount is the sum of all payments.
+    pub(crate) fn is_grand_total(&self, payment: &Payment) -> bool {
+        self.all == Some(payment.amount)
     }
 
     /// Whether it is that, the sum in its asset, or the sum since the last total.
-    pub(crate) fn is_any_total(&self, row: &Payment) -> bool {
-        [self.all, self.since_a_total, self.by_asset.get(&row.asset).copied()]
-            .contains(&Some(row.amount))
+    pub(crate) fn is_any_total(&self, payment: &Payment) -> bool {
+        [self.all, self.since_a_total, self.by_asset.get(&payment.asset).copied()]
+            .contains(&Some(payment.amount))
     }
 }
 

@@ -11,9 +11,10 @@ mod session;
 
 use std::path::PathBuf;
 
-use pqtadl_client::ErrorKind;
 use pqtadl_client::key_file::{self, Passphrase};
-use pqtadl_client::report::KeyFiles;
+use pqtadl_client::payment_file::draft_layout;
+use pqtadl_client::report::{KeyFiles, LayoutDraft};
+use pqtadl_client::{Client, ErrorKind, Location};
 use pyo3::prelude::*;
 
 /// Writes a new key's two files.
@@ -22,6 +23,24 @@ fn keygen(py: Python<'_>, stem: PathBuf, passphrase: Option<String>) -> PyResult
     let passphrase = passphrase.map(Passphrase::from);
     let pair = call::detached(py, || Ok(key_file::generate(&stem, passphrase.as_ref())?))?;
     Ok(call::json(KeyFiles::from(&pair)))
+}
+
+/// Drafts a table's layout, with the names of the ledger at `ledger` if one is given.
+#[pyfunction]
+fn layout(
+    py: Python<'_>,
+    file: PathBuf,
+    reading: &str,
+    out: Option<PathBuf>,
+    ledger: Option<PathBuf>,
+) -> PyResult<String> {
+    call::detached(py, || {
+        let mut options = options::parse::<options::Reading>(reading)?.options()?;
+        if let Some(ledger) = ledger {
+            options = options.on_ledger(&Client::open(&Location::new(ledger))?.snapshot()?)?;
+        }
+        Ok(call::json(LayoutDraft::from(draft_layout(&file, &options, out.as_deref())?)))
+    })
 }
 
 /// The code of every kind of error.
@@ -33,6 +52,7 @@ fn codes() -> Vec<&'static str> {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(codes, module)?)?;
+    module.add_function(wrap_pyfunction!(layout, module)?)?;
     module.add_class::<session::Session>()?;
     module.add_function(wrap_pyfunction!(keygen, module)?)
 }

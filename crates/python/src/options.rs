@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use pqtadl_client::ledger::{Name, Overrides, SecretKey};
-use pqtadl_client::payment_file::{Options, Parties, PaymentFile};
+use pqtadl_client::payment_file::{Options, Parties, PaymentFile, open_layout};
 use pqtadl_client::{Client, Details, Order, Payer};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -83,6 +83,8 @@ impl Making {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Reading {
+    layout: Option<PathBuf>,
+    expect: Vec<String>,
     columns: BTreeMap<String, String>,
     ignore_columns: Vec<String>,
     asset: Option<String>,
@@ -100,9 +102,13 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub(crate) fn open(self, path: &Path, client: &Client, payer: &Name) -> Outcome<PaymentFile> {
+        let options = self.options()?.on_ledger(&client.snapshot()?)?;
+        Ok(PaymentFile::open(path, &options.with_payer(Some(payer.clone())))?)
+    }
+
+    pub(crate) fn options(self) -> Outcome<Options> {
         let mut options = Options::default()
-            .on_ledger(&client.snapshot()?)?
-            .with_payer(Some(payer.clone()))
+            .with_layout(self.layout.as_deref().map(open_layout).transpose()?)
             .with_asset(self.asset.as_deref().map(Name::new).transpose()?)
             .with_only_due(self.only_due)
             .with_today(self.due_by.as_deref().map(str::parse).transpose().map_err(bad_input)?)
@@ -119,11 +125,13 @@ impl Reading {
             .with_date_order(
                 self.date_order.as_deref().map(str::parse).transpose().map_err(bad_input)?,
             );
+        for total in &self.expect {
+            options = options.with_expected(total.parse().map_err(bad_input)?);
+        }
         for (field, heading) in &self.columns {
             options = options.with_column(field.parse().map_err(bad_input)?, heading);
         }
         let options = self.ignore_columns.iter().fold(options, |all, it| all.with_ignored(it));
-        let options = self.pay_statuses.iter().fold(options, |all, it| all.with_payable_status(it));
-        Ok(PaymentFile::open(path, &options)?)
+        Ok(self.pay_statuses.iter().fold(options, |all, it| all.with_payable_status(it)))
     }
 }

@@ -16,6 +16,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 pub(crate) use self::flags::*;
 pub(crate) use self::paying::*;
+pub(crate) use self::reading::Layout;
 
 const OVERVIEW: &str = "\
 Examples:
@@ -96,6 +97,12 @@ pub(crate) enum Command {
         )
     )]
     Pay(Pay),
+    /// Draft a layout, which says once how one kind of table is read, so that nothing is guessed
+    #[command(after_help = examples!(
+        "layout payroll.csv --out payroll.toml",
+        "layout export.csv --column to=Name --asset USD --out export.toml"
+    ))]
+    Layout(Layout),
     /// Make one atomic transaction of a file's rows, for its other payers to approve
     #[command(after_help = examples!("propose swap.csv --key alder.key --out swap.tx"))]
     Propose(Propose),

@@ -83,7 +83,7 @@ pub(crate) struct Redeem {
 pub(crate) struct Pay {
     /// Plain digits with a decimal point, like 2500.75
     #[arg(allow_negative_numbers = true, required_unless_present = "batch")]
-    #[arg(conflicts_with_all = ["batch", "batch_id", "dry_run", "Reading"])]
+    #[arg(conflicts_with_all = ["batch", "batch_id", "dry_run", "yes", "Reading"])]
     pub(crate) amount: Option<String>,
     /// The asset's name
     #[arg(required_unless_present = "batch")]
@@ -107,6 +107,9 @@ pub(crate) struct Pay {
     /// Check the batch and show it as it is understood, but pay nothing
     #[arg(long)]
     pub(crate) dry_run: bool,
+    /// On a terminal, do not ask about ignored columns that are not known to be harmless
+    #[arg(long)]
+    pub(crate) yes: bool,
     #[command(flatten)]
     pub(crate) reading: Reading,
 }
@@ -127,6 +130,9 @@ pub(crate) struct Propose {
     pub(crate) batch_id: Option<String>,
     #[command(flatten)]
     pub(crate) making: Making,
+    /// On a terminal, do not ask about ignored columns that are not known to be harmless
+    #[arg(long)]
+    pub(crate) yes: bool,
     #[command(flatten)]
     pub(crate) reading: Reading,
 }

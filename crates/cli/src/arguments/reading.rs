@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use pqtadl_client::payment_file::{DateOrder, DecimalMark, Field, Options, Parties, PaymentFile};
+use pqtadl_client::payment_file::{
+    self, DateOrder, DecimalMark, Expected, Field, Options, Parties, PaymentFile,
+};
 use pqtadl_ledger::{Date, Name, View};
 
 use crate::failure::{Failure, Result};
@@ -13,6 +15,12 @@ const HEADING: &str = "Reading the file";
 
 #[derive(Args)]
 pub(crate) struct Reading {
+    /// Read the table by this layout alone, and guess nothing. `pqtadl layout` drafts one
+    #[arg(long, value_name = "LAYOUT", value_hint = ValueHint::FilePath, help_heading = HEADING)]
+    layout: Option<PathBuf>,
+    /// Your own total for an asset, like "480.00 USD". Any other totals refuse the file
+    #[arg(long = "expect", value_name = "TOTAL", help_heading = HEADING)]
+    expected: Vec<Expected>,
     /// Which column is from, to, asset, amount, ref, id, date, status or direction. An empty
     /// HEADING means none
     #[arg(long = "column", value_name = "FIELD=HEADING", value_parser = column, help_heading = HEADING)]
@@ -23,7 +31,7 @@ pub(crate) struct Reading {
     /// The asset of a file that has no such column
     #[arg(long = "asset", value_name = "NAME", value_parser = Name::new, help_heading = HEADING)]
     file_asset: Option<Name>,
-    /// Leave out, and list, rows that are cancelled, settled, incoming or not yet due
+    /// Leave out, and list, lines that are cancelled, settled, incoming or not yet due
     #[arg(long, help_heading = HEADING)]
     only_due: bool,
     /// The last day that counts as due, like 2026-12-31 (default: today, in UTC)
@@ -35,7 +43,7 @@ pub(crate) struct Reading {
     /// An empty payer means the one above
     #[arg(long, help_heading = HEADING)]
     fill_down: bool,
-    /// A row for a payee called Total is no total
+    /// A line for a payee called Total is no total
     #[arg(long, help_heading = HEADING)]
     no_totals: bool,
     /// What is to be paid has a minus sign, and the rest is incoming
@@ -53,6 +61,19 @@ pub(crate) struct Reading {
     /// `dmy` or `mdy`, where the file's dates leave that open
     #[arg(long, value_name = "ORDER", help_heading = HEADING)]
     date_order: Option<DateOrder>,
+}
+
+#[derive(Args)]
+#[command(mut_arg("layout", |it| it.hide(true)), mut_arg("expected", |it| it.hide(true)))]
+pub(crate) struct Layout {
+    /// A table of the kind that the layout is for
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(crate) file: PathBuf,
+    /// Where to write the draft, unless that file exists (default: print it)
+    #[arg(long, value_name = "LAYOUT", value_hint = ValueHint::FilePath)]
+    pub(crate) out: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
 }
 
 fn column(typed: &str) -> std::result::Result<(Field, String), String> {
@@ -76,7 +97,7 @@ impl Reading {
         read(path, &self.options()?.on_ledger(view)?.with_payer(payer.cloned()))
     }
 
-    fn options(&self) -> Result<Options> {
+    pub(crate) fn options(&self) -> Result<Options> {
         let mut options = Options::default()
             .with_asset(self.file_asset.clone())
             .with_only_due(self.only_due)
@@ -87,6 +108,7 @@ impl Reading {
             .with_parties(
                 self.parties.as_deref().map(Parties::open).transpose()?.unwrap_or_default(),
             )
+            .with_layout(self.layout.as_deref().map(payment_file::open_layout).transpose()?)
             .with_sheet(self.sheet.clone())
             .with_decimal_mark(self.decimal_mark)
             .with_date_order(self.date_order);
@@ -98,6 +120,7 @@ impl Reading {
             }
             options = options.with_column(*field, heading);
         }
+        let options = self.expected.iter().cloned().fold(options, Options::with_expected);
         let options = self.ignored.iter().fold(options, |all, it| all.with_ignored(it));
         Ok(self.payable.iter().fold(options, |all, it| all.with_payable_status(it)))
     }

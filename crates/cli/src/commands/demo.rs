@@ -2,7 +2,7 @@
 
 use pqtadl_client::ErrorKind;
 use pqtadl_client::payment_file::{Options, PaymentFile, Row};
-use pqtadl_client::report::{Amounts, LeftOut, Status};
+use pqtadl_client::report::{Amounts, FileTotals, LeftOut, Status};
 use pqtadl_client::store::Snapshot;
 use pqtadl_client::trial::{Group, Outcome, Overdraft, Trial};
 use pqtadl_ledger::{Change, Receipt, find_account, find_asset, get_account, get_asset, outline};
@@ -65,8 +65,10 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
     let (overdraft, overdraft_json) = day.overdraft()?.unzip();
     // What matters most comes last, where a short terminal still shows it.
     let left_out = LeftOut::list(&file);
-    let mut sections =
-        vec![vec![title], [day.outcomes()?, views::file::left_out(&left_out)].concat(), balances];
+    let own_file = arguments.file.as_ref().map(|_| views::file::closing(&file));
+    let outcomes =
+        [day.outcomes()?, views::file::left_out(&left_out), own_file.unwrap_or_default()];
+    let mut sections = vec![vec![title], outcomes.concat(), balances];
     sections.extend([day.views(false)?, day.views(true)?, overdraft].into_iter().flatten());
 
     let entries = text::count(head.height, "entry");
@@ -75,6 +77,9 @@ pub(super) fn run(output: Output, arguments: &Demo) -> Result {
     let mut json = output::with(Status::from(head), "balances", balances_json);
     (json["refused"], json["overdraft"]) = (json!(refused), json!(overdraft_json));
     json["left_out"] = json!(left_out);
+    for (key, value) in output::json(FileTotals::of(&file)).as_object().into_iter().flatten() {
+        json[key] = value.clone();
+    }
     if let Some(first) = refused.first() {
         json["code"] = json!(first.code);
     }

@@ -5,6 +5,7 @@ mod bench;
 mod claims;
 mod demo;
 mod history;
+mod layout;
 mod members;
 mod paying;
 mod proposals;
@@ -36,6 +37,7 @@ pub(crate) fn run(session: &Session, command: Command) -> Result {
         Command::Issue(it) => paying::issue(session, &it),
         Command::Redeem(it) => paying::redeem(session, &it),
         Command::Pay(it) => paying::pay(session, &it),
+        Command::Layout(it) => layout::run(session, &it),
         Command::Propose(it) => proposals::propose(session, &it),
         Command::Show(it) => show::run(session, &it),
         Command::Approve(it) => proposals::approve(session, &it),

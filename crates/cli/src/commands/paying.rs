@@ -99,6 +99,13 @@ fn pay_batch(session: &Session, path: &Path, arguments: &Pay) -> Result {
     let payer = payer(session, (&client, &key), &arguments.making)?;
     let batch_id = arguments.batch_id.as_deref().unwrap_or_default();
 
+    // Nobody is asked about a file that would be refused, or that is paid already.
+    if !arguments.dry_run
+        && views::file::needs_consent(&file, arguments.yes)
+        && payer.check_batch(&file, batch_id)?.left > 0
+    {
+        views::file::ask_consent(&file)?;
+    }
     let run = match arguments.dry_run {
         true => payer.check_batch(&file, batch_id)?,
         false => payer.pay_batch(&file, batch_id)?,
@@ -122,5 +129,6 @@ fn pay_batch(session: &Session, path: &Path, arguments: &Pay) -> Result {
         return views::file::dry_run(session.output, &file, &report, &run.skipped_lines, lines);
     }
     output::lag::forget();
-    session.output.result(&report, [views::file::left_out(&report.file.left_out), lines].concat())
+    let left_out = views::file::left_out(&report.file.left_out);
+    session.output.result(&report, [left_out, lines, views::file::closing(&file)].concat())
 }

@@ -27,11 +27,15 @@ pub(super) fn instructed<'a>(
 }
 
 pub(super) fn propose(session: &Session, arguments: &Propose) -> Result {
-    let Propose { legs, out, expires, batch_id, making, reading } = arguments;
+    let Propose { legs, out, expires, batch_id, making, yes, reading } = arguments;
     let (client, key) = session.client_and_key()?;
     let own = client.account_for(&key, None)?.name;
     let file = reading.open_on(legs, &client.snapshot()?, Some(&own))?;
     views::file::left_out(&LeftOut::list(&file)).iter().for_each(output::note);
+    match views::file::needs_consent(&file, *yes) {
+        true => views::file::ask_consent(&file)?,
+        false => views::file::closing(&file).iter().for_each(output::note),
+    }
     let (batch_id, expires) = (batch_id.as_deref().unwrap_or_default(), expires.map(u64::from));
     let make = |payer: &Payer<'_>| payer.propose(&file, batch_id, expires);
     draft(session, (&client, &key), making, out, make, Some(&file))

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use pqtadl_client::ErrorKind;
 use pqtadl_client::payment_file::{Field, PaymentFile, Total};
-use pqtadl_client::report::{Batch, FileLine, FileSummary, LeftOut};
+use pqtadl_client::report::{Batch, FileLine, FileSummary, FileTotals, LeftOut};
 use serde::Serialize;
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::output::Align::{Left, Right};
 use crate::output::{self, Listing, Output, Table, text};
 
@@ -35,6 +36,40 @@ pub(crate) fn rows(output: Output, file: &PaymentFile) -> Result {
 /// A sentence for each line that `--only-due` left out.
 pub(crate) fn left_out(lines: &[LeftOut]) -> Vec<String> {
     lines.iter().map(|it| format!("Left out line {}, which is {}.", it.line, it.reason)).collect()
+}
+
+/// The columns that were ignored and the totals, with which every run ends.
+pub(crate) fn closing(file: &PaymentFile) -> Vec<String> {
+    let FileTotals { totals, ignored: all, unexplained, .. } = FileTotals::of(file);
+    ignored(&all, &unexplained).into_iter().chain(sums("Total", &totals)).collect()
+}
+
+/// Whether somebody is at a terminal who should be asked before a file is paid.
+pub(crate) fn needs_consent(file: &PaymentFile, yes: bool) -> bool {
+    !yes && output::is_attended() && !file.columns().unexplained().is_empty()
+}
+
+/// Asks whether the columns that are not known to be harmless may be ignored.
+pub(crate) fn ask_consent(file: &PaymentFile) -> Result {
+    closing(file).iter().for_each(output::note);
+    if output::confirm("Go on, and ignore those columns?") == Some(true) {
+        return Ok(());
+    }
+    let advice =
+        "nothing was done; say what each column is in a layout, which `pqtadl layout` drafts";
+    Err(Failure::new(ErrorKind::Declined, advice))
+}
+
+pub(crate) fn quoted(headings: &[String]) -> String {
+    text::list(headings.iter().map(|heading| format!("\"{heading}\"")))
+}
+
+fn ignored(all: &[String], unexplained: &[String]) -> Vec<String> {
+    let lists = [("Ignored", all), ("Not known to be harmless", unexplained)].into_iter();
+    lists
+        .filter(|(_, it)| !it.is_empty())
+        .map(|(label, it)| format!("{label}: {}", quoted(it)))
+        .collect()
 }
 
 /// `report` is what scripts get before the lines, and holds the `summary`.
@@ -87,18 +122,16 @@ fn print(lines: impl IntoIterator<Item = String>) -> Result {
 
 fn columns(file: &PaymentFile) -> Vec<String> {
     let mut table = Table::new([("field", Left), ("taken from", Left)]);
-    let quoted = |heading: &str| format!("\"{heading}\"");
     for field in Field::ALL {
         let headings =
-            file.columns().taken().filter(|(it, _)| it == field).map(|(_, it)| quoted(it));
-        let headings = text::list(headings);
+            file.columns().taken().filter(|(it, _)| it == field).map(|(_, it)| it.to_owned());
+        let headings = quoted(&headings.collect::<Vec<_>>());
         table.push([
             field.to_string(),
             if headings.is_empty() { "no column".into() } else { headings },
         ]);
     }
-    let ignored = text::list(file.columns().ignored().iter().map(|it| quoted(it)));
-    let ignored = (!ignored.is_empty()).then(|| format!("Ignored: {ignored}"));
+    let ignored = ignored(file.columns().ignored(), file.columns().unexplained());
     table.lines().into_iter().chain(ignored).collect()
 }
 

@@ -102,7 +102,7 @@ fn the_demo_heeds_gaps_and_totals(scheme: &str) {
     assert_eq!(demo("--fill-down").json()["balances"]["A"]["USD"], "41");
 
     desk.write("file", "from,to,asset,amount\n,A,USD,50\n,Total,USD,50\n");
-    demo("").json()["error"].as_str().unwrap().strip_prefix("line 3: the row is a total").unwrap();
+    demo("").json()["error"].as_str().unwrap().strip_prefix("line 3: the line is a total").unwrap();
     assert_eq!(demo("--no-totals").json()["balances"]["Total"]["USD"], "50");
 
     let rows = "A,B,USD,6,NOTPROVIDED\nB,A,USD,90,NOTPROVIDED\nA,B,USD,3,NOTPROVIDED";

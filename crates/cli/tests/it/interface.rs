@@ -25,7 +25,7 @@ fn every_command_has_an_example_that_parses() {
         assert!(Run::from(run.unwrap()).stderr.contains("PQTADL_BACKEND"), "{example}");
         seen += 1;
     }
-    assert_eq!(seen, 36);
+    assert_eq!(seen, 37);
 }
 
 #[test]

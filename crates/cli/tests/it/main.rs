@@ -48,6 +48,7 @@ mod demo;
 mod desk;
 mod interface;
 mod keys;
+mod layouts;
 mod once;
 mod pruning;
 mod records;

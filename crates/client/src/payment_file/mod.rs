@@ -13,6 +13,7 @@
 //! ```
 
 mod error;
+mod layout;
 mod options;
 mod row;
 #[cfg(test)]
@@ -26,12 +27,13 @@ use std::path::Path;
 use pqtadl_ledger::{Date, Leg, View};
 use pqtadl_payment_files as reader;
 pub use pqtadl_payment_files::{
-    Columns, DateOrder, DecimalMark, Field, MAX_BYTES, Particulars, Party, Reason,
-    UnknownDateOrder, UnknownDecimalMark, UnknownField, Warning,
+    Columns, DateOrder, DecimalMark, Draft, Expected, ExpectedError, Field, Layout, MAX_BYTES,
+    Particulars, Party, Reason, UnknownDateOrder, UnknownDecimalMark, UnknownField, Warning,
 };
 
 pub(crate) use self::error::Cause;
 pub use self::error::Error;
+pub use self::layout::{draft_layout, open_layout};
 pub use self::options::{Options, Parties};
 pub use self::row::{LeftOut, Row, Total};
 use self::values::Names;
@@ -61,8 +63,11 @@ impl PaymentFile {
 
     /// Reads a file's content, which alone tells its format.
     pub fn parse(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        let (mut rest, mut names) =
-            (reader::PaymentFile::parse(bytes, &options.0)?, Names::default());
+        Self::of(reader::PaymentFile::parse(bytes, &options.0)?)
+    }
+
+    fn of(mut rest: reader::PaymentFile) -> Result<Self, Error> {
+        let mut names = Names::default();
         let rows = mem::take(&mut rest.payments).into_iter().map(|it| Row::of(it, &mut names));
         let rows = rows.collect::<Result<_, _>>()?;
         let left_out = mem::take(&mut rest.left_out).into_iter();

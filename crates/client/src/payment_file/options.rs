@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use pqtadl_ledger::{Date, Name, View, list_accounts, list_assets};
-use pqtadl_payment_files::{self as reader, DateOrder, DecimalMark, Field};
+use pqtadl_payment_files::{self as reader, DateOrder, DecimalMark, Expected, Field, Layout};
 
 use super::error::{self, Error};
 use super::values;
@@ -83,6 +83,16 @@ impl Options {
     /// Sets the last day that is due. With `None`, it is today in UTC.
     pub fn with_today(self, today: Option<Date>) -> Self {
         Self(self.0.with_today(today.map(values::date_to_read)))
+    }
+
+    /// Reads a table by a layout alone. The options that say how a table is read are then refused.
+    pub fn with_layout(self, layout: Option<Layout>) -> Self {
+        Self(self.0.with_layout(layout))
+    }
+
+    /// Adds the sender's own total for an asset. With any, the lines must have just those totals.
+    pub fn with_expected(self, total: Expected) -> Self {
+        Self(self.0.with_expected(total))
     }
 
     /// Gives the names that a ledger has. They tell an account called Total from a total, an asset

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::record::Place;
 use super::sentences;
 use crate::BatchReport;
-use crate::payment_file::{Field, PaymentFile, Row, Total};
+use crate::payment_file::{Draft, Field, PaymentFile, Row, Total};
 
 /// What a run of a batch did. Its counts are of lines.
 #[derive(Debug, Clone, Serialize)]
@@ -66,6 +66,8 @@ pub struct FileSummary {
     pub further_columns: Vec<FurtherColumn>,
     /// The headings of the columns that were not read.
     pub ignored: Vec<String>,
+    /// Those of them that are not known to be harmless.
+    pub unexplained: Vec<String>,
     /// The sum of each asset.
     #[serde(serialize_with = "by_asset")]
     pub totals: Vec<Total>,
@@ -99,10 +101,50 @@ impl FileSummary {
             columns: main.collect(),
             further_columns: further.collect(),
             ignored: columns.ignored().into(),
+            unexplained: columns.unexplained().into(),
             totals: file.totals(),
             totals_to_pay: Total::of(unpaid),
             left_out: LeftOut::list(file),
         }
+    }
+}
+
+/// What every run says of its payment file, so that nothing is passed over in silence.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct FileTotals {
+    /// The sum of each asset.
+    #[serde(serialize_with = "by_asset")]
+    pub totals: Vec<Total>,
+    /// The headings of the columns that were not read.
+    pub ignored: Vec<String>,
+    /// Those of them that are not known to be harmless.
+    pub unexplained: Vec<String>,
+}
+
+impl FileTotals {
+    /// Of the lines that are to be paid, whether or not another run has paid them.
+    pub fn of(file: &PaymentFile) -> Self {
+        let (ignored, unexplained) = (file.columns().ignored(), file.columns().unexplained());
+        Self { totals: file.totals(), ignored: ignored.into(), unexplained: unexplained.into() }
+    }
+}
+
+/// A layout that was drafted.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct LayoutDraft {
+    /// Its TOML.
+    pub text: String,
+    /// The keys and the columns that a person must decide before it can be used.
+    pub undecided: Vec<String>,
+    /// The columns that it ignores, though they are not known to be harmless.
+    pub unexplained: Vec<String>,
+}
+
+impl From<Draft> for LayoutDraft {
+    fn from(Draft { text, undecided, unexplained, .. }: Draft) -> Self {
+        Self { text, undecided, unexplained }
     }
 }
 

@@ -5,7 +5,7 @@ use pqtadl_ledger::{
 };
 use serde::Serialize;
 
-use super::batch::LeftOut;
+use super::batch::{FileTotals, LeftOut};
 use super::entry::{Effect, Leg};
 use super::record::Place;
 use super::sentences;
@@ -67,6 +67,9 @@ pub struct Proposal {
     /// The lines that are not in it, if it was made from a payment file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub left_out: Option<Vec<LeftOut>>,
+    /// The totals and the ignored columns of that file.
+    #[serde(flatten)]
+    pub source: Option<FileTotals>,
     /// What a payer has just approved.
     #[serde(flatten)]
     pub effect: Option<Effect>,
@@ -86,6 +89,7 @@ impl Proposal {
             waiting_for: client.waiting_for(&entry)?,
             expiry: outline(&client.snapshot()?, &entry)?.expiry,
             left_out: None,
+            source: None,
             effect: None,
             warnings: Vec::new(),
             entry,
@@ -100,7 +104,8 @@ impl Proposal {
     ) -> Result<Self, Error> {
         let mut warnings = sentences(file.iter().flat_map(|file| file.warnings()));
         warnings.extend(sentences(draft.warnings));
-        Ok(Self { left_out: file.map(LeftOut::list), warnings, ..Self::of(client, draft.entry)? })
+        let (left_out, source) = (file.map(LeftOut::list), file.map(FileTotals::of));
+        Ok(Self { left_out, source, warnings, ..Self::of(client, draft.entry)? })
     }
 
     /// The report of an approval.

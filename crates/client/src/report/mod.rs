@@ -25,7 +25,9 @@ mod problem;
 mod record;
 
 pub use self::account::{Balance, Finding, Line, Reader};
-pub use self::batch::{Batch, FileLine, FileSummary, FurtherColumn, LeftOut, Transaction};
+pub use self::batch::{
+    Batch, FileLine, FileSummary, FileTotals, FurtherColumn, LayoutDraft, LeftOut, Transaction,
+};
 pub use self::entry::{Effect, Facts, Leg, LogEntry, PublicRow, Shown, Standing};
 pub use self::files::{ClaimProof, KeyFiles, KeyIdentity, Proposal, Receipt, Rotation};
 pub use self::money::{Amounts, Figure};

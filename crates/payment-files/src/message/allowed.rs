@@ -148,7 +148,7 @@ pub(super) fn check(
         if element.starts_with("InstrFor") && (informs || goes_on) && is_calm() {
             explained = element;
         } else if options.ignored.iter().any(|it| it.eq_ignore_ascii_case(element))
-            || (element == "SplmtryData" && is_calm() && !remark::heads_held_rows(value))
+            || (element == "SplmtryData" && is_calm() && !remark::heads_held_lines(value))
         {
             if !ignored.iter().any(|it| it.eq_ignore_ascii_case(element)) {
                 ignored.push(element.into());

@@ -10,18 +10,18 @@ const CLEAN: &str = "from,to,asset,amount,ref
 Société,010,USD,1234.50,dvp
 010,Société,BOND,100,dvp
 ";
-const ROWS: [&str; 3] =
+const LINES: [&str; 3] =
     [">Société 1234567.50 USD ", "Société>010 1234.50 USD dvp", "010>Société 100 BOND dvp"];
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<PaymentFile, Error> {
     PaymentFile::parse(bytes.as_ref(), &Options::default())
 }
 
-fn rows(bytes: impl AsRef<[u8]>) -> Vec<String> {
-    let describe = |row: &Payment| {
-        let from = row.from.as_ref().map(ToString::to_string).unwrap_or_default();
-        let reference = row.reference.as_deref().unwrap_or_default();
-        format!("{from}>{} {} {} {reference}", row.to, row.amount, row.asset)
+fn lines(bytes: impl AsRef<[u8]>) -> Vec<String> {
+    let describe = |payment: &Payment| {
+        let from = payment.from.as_ref().map(ToString::to_string).unwrap_or_default();
+        let reference = payment.reference.as_deref().unwrap_or_default();
+        format!("{from}>{} {} {} {reference}", payment.to, payment.amount, payment.asset)
     };
     parse(bytes).unwrap().payments.iter().map(describe).collect()
 }
@@ -32,10 +32,10 @@ fn assert_refused(bytes: impl AsRef<[u8]>, line: u64, cause: &str) {
     assert!(error.line() == Some(line) && error.to_string().contains(cause), "{error}");
 }
 
-/// A file with one row for each amount.
+/// A file with one line for each amount.
 fn with_amounts(amounts: &[&str]) -> String {
-    let rows: String = amounts.iter().map(|amount| format!("A;B;USD;{amount}\n")).collect();
-    format!("from;to;asset;amount\n{rows}")
+    let lines: String = amounts.iter().map(|amount| format!("A;B;USD;{amount}\n")).collect();
+    format!("from;to;asset;amount\n{lines}")
 }
 
 fn amounts(file: &PaymentFile) -> Vec<String> {
@@ -47,15 +47,15 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 #[test]
-fn every_encoding_gives_the_clean_rows() {
+fn every_encoding_gives_the_clean_lines() {
     let marked = format!("\u{feff}{CLEAN}");
     for text in [CLEAN, &marked] {
-        assert_eq!(rows(text), ROWS);
-        assert_eq!(rows(utf16(text, u16::to_le_bytes)), ROWS);
-        assert_eq!(rows(utf16(text, u16::to_be_bytes)), ROWS);
+        assert_eq!(lines(text), LINES);
+        assert_eq!(lines(utf16(text, u16::to_le_bytes)), LINES);
+        assert_eq!(lines(utf16(text, u16::to_be_bytes)), LINES);
     }
-    assert_eq!(rows(encoding_rs::WINDOWS_1252.encode(CLEAN).0), ROWS);
-    assert_eq!(rows(CLEAN.replace('é', "e\u{301}")), ROWS);
+    assert_eq!(lines(encoding_rs::WINDOWS_1252.encode(CLEAN).0), LINES);
+    assert_eq!(lines(CLEAN.replace('é', "e\u{301}")), LINES);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn doubtful_encodings_are_refused() {
 }
 
 #[test]
-fn every_layout_gives_the_clean_rows() {
+fn every_layout_gives_the_clean_lines() {
     for text in [
         CLEAN.replace(',', ";").replace('.', ","),
         CLEAN.replace(',', "\t"),
@@ -87,7 +87,7 @@ fn every_layout_gives_the_clean_rows() {
         format!("\"Q3\" payments, from us to them\nExported;2027-01-04\n\n{CLEAN}\u{1a}"),
         CLEAN.lines().map(|line| line.rsplit(',').collect::<Vec<_>>().join(",") + "\n").collect(),
     ] {
-        assert_eq!(rows(&text), ROWS, "{text}");
+        assert_eq!(lines(&text), LINES, "{text}");
     }
 }
 
@@ -150,19 +150,19 @@ fn an_unquoted_comma_does_not_shrink_an_amount() {
     }
     assert_refused("from,to,asset,amount,ref\nA,B,X,1,250\nA,B,X,7", 2, "in quotes");
     assert_refused("from,to,asset,amount\nA,B,X,1,250", 2, "in quotes");
-    assert_eq!(rows("from,to,asset,amount,ref\nA,B,X,1,250"), ["A>B 1 X 250"]);
+    assert_eq!(lines("from,to,asset,amount,ref\nA,B,X,1,250"), ["A>B 1 X 250"]);
 }
 
 #[test]
-fn no_row_is_dropped_in_silence() {
+fn no_line_is_dropped_in_silence() {
     let header = "from,to,asset,amount,note\n";
     assert_refused(format!("{header}A,B,X,1,\"open\nA,B,X,2,\n"), 2, "quote");
     assert_refused(format!("{header}A,B,X,1,\"\nA,B,X,2,\"\n"), 2, "quote");
     assert_refused("from\tto\tnote\tasset\tamount\nA\tB\t\"\tX\t1\nA\tB\t\"\tX\t2", 2, "quote");
     assert_refused(format!("A,B,X,1,\n{header}A,B,X,2,\n"), 1, "above the header");
     assert_refused(format!("{header}A,B,X,1,\nTotal,,,1,\n"), 3, "`to` cell is empty");
-    assert_refused(format!("{header}A,B,X\n"), 2, "this row 3");
-    assert_refused(format!("{header}A,B,X,1,,more\n"), 2, "this row 6");
+    assert_refused(format!("{header}A,B,X\n"), 2, "this line 3");
+    assert_refused(format!("{header}A,B,X,1,,more\n"), 2, "this line 6");
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn limits_are_kept() {
     assert_refused(
         format!("{CLEAN}{}", ",\n".repeat(MAX_LINES)),
         MAX_LINES as u64 + 2,
-        "1048576 rows",
+        "1048576 lines",
     );
     assert_refused(
         CLEAN.replace("ref\n", &format!("ref{}\n", ",status".repeat(99))),
@@ -190,8 +190,8 @@ fn limits_are_kept() {
         "100 columns",
     );
 
-    let rows: String = (0..10_000).map(|i| format!("A,B{i},X,{i}.25,r{}\n", i / 2)).collect();
-    let file = parse(format!("from,to,asset,amount,ref\n{rows}")).unwrap();
+    let lines: String = (0..10_000).map(|i| format!("A,B{i},X,{i}.25,r{}\n", i / 2)).collect();
+    let file = parse(format!("from,to,asset,amount,ref\n{lines}")).unwrap();
     assert_eq!((file.payments.len(), groups(&file)), (10_000, 5_000));
 }
 
@@ -240,7 +240,7 @@ proptest! {
             _ => encoding_rs::WINDOWS_1252.encode(&text).0.into_owned(),
         };
         match parse(&bytes) {
-            Ok(_) => prop_assert_eq!(rows(&bytes), meant),
+            Ok(_) => prop_assert_eq!(lines(&bytes), meant),
             Err(error) => {
                 prop_assert!(error.to_string().contains("ambiguous"), "{error}");
                 prop_assert!(payments.iter().all(|(_, _, fraction)| fraction.len() % 3 == 0));
@@ -248,7 +248,7 @@ proptest! {
         }
     }
 
-    /// Damage gives rows that write and read back the same, or one line without control characters.
+    /// Damage gives lines that write and read back the same, or one line without control characters.
     #[test]
     fn damaged_files_never_panic(
         edits in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 0..4),

@@ -26,7 +26,7 @@ fn a_status_is_known_under_any_heading() {
 }
 
 #[test]
-fn a_note_can_stop_a_row() {
+fn a_note_can_stop_a_line() {
     for note in ["Cancelled - twice", "paid on 4 May", "STORNIERT am 4.5.", "Query, do not pay yet"]
     {
         second_is_held(&with("Comment", "thanks", note), "not to be paid");
@@ -71,7 +71,7 @@ fn with_no_payer_a_trade_is_not_paid_by_the_side_that_receives() {
         ("Kauf/Verkauf", "EUR", "Kauf"),
         ("B/S", "BOND", "B"),
     ] {
-        refused(file(heading, asset, side), &desk(), 2, &[side, "--ignore-column"]);
+        refused(file(heading, asset, side), &desk(), 2, &[side, "layout"]);
         let paid = money(file(heading, asset, side), &desk().with_ignored(heading));
         assert_eq!(paid, format!("Alder>Birch 7 {asset}"));
     }
@@ -86,7 +86,7 @@ fn a_day_to_come_is_heeded_though_it_is_not_the_payments_own() {
     for heading in ["Booking date", "Buchungstag", "Valid from", "Payee payment date"] {
         second_is_held(&with(heading, "2026-05-04", "2099-01-15"), "not due");
     }
-    // Such a day changes from one export to the next, and must not make the row a new payment.
+    // Such a day changes from one export to the next, and must not make the line a new payment.
     for heading in ["Booking date", "Report date", "Print date", "Druckdatum"] {
         assert_eq!(read(with(heading, "2026-05-04", ""), &desk()).payments[0].date, None);
     }
@@ -164,7 +164,7 @@ fn a_unit_counts_wherever_it_stands() {
     refused("To,Ccy,Amount (¢)\nBirch,USD,5", &desk(), 1, &["multiples"]);
     let dollars = desk().with_asset(Some(name("USD"))).with_only_due(true);
     let titled = |title| format!("{title}\nTo,Amount\nBirch,64.20");
-    refused(titled("Beträge in Euro"), &dollars, 1, &["every row"]);
+    refused(titled("Beträge in Euro"), &dollars, 1, &["every line"]);
     assert_eq!(money(titled("All amounts in $"), &dollars), FIRST);
     let below = |unit| format!("To,Ccy,Amount\n,,({unit})\nBirch,USD,64.20");
     refused(below("EUR"), &dollars, 3, &["EUR", "USD"]);
@@ -175,16 +175,16 @@ fn a_unit_counts_wherever_it_stands() {
 #[test]
 fn a_second_payee_is_not_passed_over() {
     for heading in ["Alternative payee", "Remit to", "Abweichender Zahlungsempfänger"] {
-        refused(with(heading, "Cedar", ""), &desk(), 2, &[heading, "--ignore-column"]);
+        refused(with(heading, "Cedar", ""), &desk(), 2, &[heading, "layout"]);
     }
 }
 
 #[test]
-fn a_title_speaks_for_the_rows_below_it() {
+fn a_title_speaks_for_the_lines_below_it() {
     let (table, options) = ("To,Ccy,Amount\nBirch,USD,64.20", desk().with_only_due(true));
     for title in ["Cancelled payments", "Already paid:", "Stornierte Zahlungen", "Payer: Cedar"] {
-        refused(format!("{title}\n{table}"), &options, 1, &["every row"]);
-        refused(format!("{table}\n{title}\nCedar,USD,7.75"), &options, 3, &["every row"]);
+        refused(format!("{title}\n{table}"), &options, 1, &["every line"]);
+        refused(format!("{table}\n{title}\nCedar,USD,7.75"), &options, 3, &["every line"]);
     }
     for title in ["Pending payments", "Cancelled: 0", "Payments to be paid"] {
         assert_eq!(money(format!("{title}\n{table}"), &options), FIRST);
@@ -194,17 +194,17 @@ fn a_title_speaks_for_the_rows_below_it() {
 #[test]
 fn a_total_among_other_words_is_known_by_its_sum() {
     let options = Options::default();
-    let rows = "from,to,asset,amount\nA,B,USD,5\nA,C,USD,2\nA,B,EUR,1\n";
+    let lines = "from,to,asset,amount\nA,B,USD,5\nA,C,USD,2\nA,B,EUR,1\n";
     for total in [",Total for May,USD,7", "A,Summe Zahlungen,USD,8", ",Page total,EUR,1"] {
-        refused(format!("{rows}{total}"), &options, 5, &["a total", "--no-totals"]);
+        refused(format!("{lines}{total}"), &options, 5, &["a total", "--no-totals"]);
     }
-    assert_eq!(read(format!("{rows}A,Total Energies,USD,3"), &options).payments.len(), 4);
-    let pages = format!("{rows},Total page 1,USD,8\nA,B,USD,4\n,Total page 2,USD,4");
+    assert_eq!(read(format!("{lines}A,Total Energies,USD,3"), &options).payments.len(), 4);
+    let pages = format!("{lines},Total page 1,USD,8\nA,B,USD,4\n,Total page 2,USD,4");
     assert_eq!(read(pages, &options.with_only_due(true)).left_out.len(), 2);
 }
 
 #[test]
-fn a_document_number_or_a_month_tells_rows_apart() {
+fn a_document_number_or_a_month_tells_lines_apart() {
     for heading in ["Document no.", "N° pièce", "PO number", "Month", "Zeitraum"] {
         let file = read(with(&format!("Ref;{heading}"), "Lease;7", ";"), &desk());
         assert_eq!(file.payments[0].invoice.as_deref(), Some("7"), "{heading}");

@@ -1,4 +1,4 @@
-//! Rows that are not to be paid: statuses, dates, directions and totals.
+//! Lines that are not to be paid: statuses, dates, directions and totals.
 
 use super::meanings::{BOTH, FIRST, with};
 use super::*;
@@ -46,7 +46,7 @@ fn only_a_status_that_means_to_be_paid_is_paid() {
 }
 
 #[test]
-fn a_row_waits_for_its_day() {
+fn a_line_waits_for_its_day() {
     for date in [
         "2099-01-15",
         "15.01.2099",
@@ -89,7 +89,7 @@ fn a_row_waits_for_its_day() {
     assert_eq!(money(with("Date", "01/25/2026", "03/11/2026"), &desk()), BOTH);
     second_is_held(&with("Date", "25/01/2026", "03/11/2026"), "2026-11-03");
     for text in ["next week", "2099-13-45", "30.02.2026"] {
-        refused(with("Pay date", "", text), &desk(), 3, &["not a date", "--column date="]);
+        refused(with("Pay date", "", text), &desk(), 3, &["not a date", "not a date", "layout"]);
     }
     let file = read(with("Date", "46120", "04/03/2026"), &desk());
     assert_eq!([0, 1].map(|at| file.payments[at].date), [Date::new(2026, 4, 8), None]);
@@ -113,7 +113,7 @@ fn money_that_comes_in_is_not_paid() {
     second_is_held("Payee,Ccy,Debit,Credit\nBirch,USD,64.20,\nCedar,USD,,7.75", "incoming");
     second_is_held("Payee,Ccy,Amount\nBirch,USD,64.20 DR\nCedar,USD,7.75 CR", "incoming");
     let signed = "Payee,Ccy,Amount\nBirch,USD,-64.20\nCedar,USD,7.75";
-    refused(signed, &desk(), 2, &["negative", "--debits-negative"]);
+    refused(signed, &desk(), 2, &["negative", "negative", "layout"]);
     assert_eq!(money(signed, &desk().with_debits_negative(true).with_only_due(true)), FIRST);
 }
 
@@ -133,7 +133,7 @@ fn an_empty_payer_issues_with_a_warning_or_is_filled_down() {
 
 #[test]
 fn a_total_is_no_payment() {
-    let rows = "from,to,asset,amount\nAlder,Birch,USD,64.20\n";
+    let lines = "from,to,asset,amount\nAlder,Birch,USD,64.20\n";
     for total in [
         ",Total,USD,64.20",
         "Alder,Total,USD,64.20",
@@ -142,15 +142,15 @@ fn a_total_is_no_payment() {
         "Totaal,,,64.20",
         ",,,64.20",
     ] {
-        second_is_held(&format!("{rows}{total}"), "a total");
+        second_is_held(&format!("{lines}{total}"), "a total");
     }
-    second_is_held(&format!("{rows}End of report"), "remark");
-    for (remark, words) in [(",,,(thousands)", "multiples"), ("All sums in millions", "every row")]
+    second_is_held(&format!("{lines}End of report"), "remark");
+    for (remark, words) in [(",,,(thousands)", "multiples"), ("All sums in millions", "every line")]
     {
-        refused(format!("{rows}{remark}"), &desk().with_only_due(true), 3, &[words]);
+        refused(format!("{lines}{remark}"), &desk().with_only_due(true), 3, &[words]);
     }
     second_is_held("Payee,Ccy,Amount\nBirch,USD,64.20\nTotal,,64.20", "a total");
-    let issued = money(format!("{rows},Total,USD,64.20"), &desk().with_no_totals(true));
+    let issued = money(format!("{lines},Total,USD,64.20"), &desk().with_no_totals(true));
     assert_eq!(issued, format!("{FIRST}; >Total 64.20 USD"));
     let firm = "from,to,asset,amount\n,Alder,USD,9\n,Total,USD,5\nTotal,Alder,USD,2\n";
     assert_eq!(money(firm, &Options::default()), ">Alder 9 USD; >Total 5 USD; Total>Alder 2 USD");

@@ -61,7 +61,7 @@ fn ordinary_columns_refuse_nothing() {
         ),
         ("Invoice date;Value date;Created", "03/04/2026;5 May 2026;x", "Q1;2026-06-01T23:00:00Z;y"),
         ("Amount (EUR);Block number;Unit", "59.10;7;USD", "7.13;8;pcs"),
-        ("Instrument;No;ID", "SEPA;1;1", "cheque;2;2"),
+        ("Instrument;No;ID", "SEPA;1;1", "wire;2;2"),
         ("D/C;Valuta", "D;04.05.2026", "Debit;05.05.2026"),
     ] {
         assert_eq!(money(with(headings, first, second), &desk()), BOTH, "{headings}");
@@ -119,7 +119,7 @@ fn two_columns_that_could_be_the_amount_are_refused() {
     refused(twice, &desk(), 1, &["--column amount=\"#4\""]);
     assert_eq!(money(twice, &with_columns(&["amount=#4"])), FIRST);
     refused(twice, &with_columns(&["amount=Sum"]), 1, &["0 columns headed \"Sum\""]);
-    refused(with("Settlement currency", "USD", "EUR"), &desk(), 1, &["--column asset="]);
+    refused(with("Settlement currency", "USD", "EUR"), &desk(), 1, &["two currencies"]);
 }
 
 #[test]
@@ -128,13 +128,13 @@ fn what_is_not_understood_is_not_guessed() {
         refused(format!("Payee,Ccy,{heading}\nBirch,EUR,5"), &desk(), 1, &["multiples"]);
     }
     refused("Payee,Ccy,Amount (lakhs)\nBirch,EUR,5", &desk(), 1, &["--column amount="]);
-    refused(with("Discount", "", "0.50"), &desk(), 3, &["--ignore-column \"Discount\""]);
+    refused(with("Discount", "", "0.50"), &desk(), 3, &["Discount", "layout"]);
     assert_eq!(money(with("Discount", "", "0.50"), &desk().with_ignored("discount")), BOTH);
     for title in ["Amounts in thousands", "Execution date:;2099-01-15", "Status: cancelled"] {
-        refused(format!("{title}\n{}", with("", "", "")), &desk(), 1, &["every row", "--column"]);
+        refused(format!("{title}\n{}", with("", "", "")), &desk(), 1, &["every line", "layout"]);
     }
-    refused(with("Unit", "", "cents"), &desk(), 3, &["--ignore-column \"Unit\""]);
-    refused(with("Waluta", "USD", "PLN"), &desk(), 3, &["--column asset=\"Waluta\""]);
+    refused(with("Unit", "", "cents"), &desk(), 3, &["Unit", "layout"]);
+    refused(with("Waluta", "USD", "PLN"), &desk(), 3, &["Waluta", "PLN"]);
     let polish = "Płatnik;Odbiorca;Waluta;Kwota\nCedar;Birch;USD;64.20";
     refused(polish, &desk(), 0, &["--column"]);
     let mut columns = vec!["to=Odbiorca", "asset=Waluta", "amount=Kwota"];
@@ -143,7 +143,7 @@ fn what_is_not_understood_is_not_guessed() {
     assert_eq!(money(polish, &with_columns(&columns)), "Cedar>Birch 64.20 USD");
     refused(
         "Birch,USD,1\nCedar,USD,2",
-        &with_columns(&["to=#1", "asset=#2", "amount=#3"]),
+        &with_columns(&["asset=#2", "amount=#3"]),
         0,
         &["no header"],
     );
@@ -171,7 +171,7 @@ fn a_unit_must_be_the_asset() {
 }
 
 #[test]
-fn only_a_real_reference_ties_rows() {
+fn only_a_real_reference_ties_lines() {
     let groups = |file: String| groups(&read(file, &desk()));
     assert_eq!(groups(with("Reference", "Lease", "lease")), 1);
     for nothing in ["NOTPROVIDED", "not provided", "NONREF", "n/a", "-"] {
@@ -179,16 +179,19 @@ fn only_a_real_reference_ties_rows() {
     }
     assert_eq!(groups(with("Verwendungszweck", "Miete", "Miete")), 2);
     let file = read(with("Reference", "NOTPROVIDED", "A"), &desk());
-    let row = &file.payments[0];
-    assert_eq!((&row.reference, row.plain_reference.as_deref()), (&None, Some("NOTPROVIDED")));
+    let payment = &file.payments[0];
+    assert_eq!(
+        (&payment.reference, payment.plain_reference.as_deref()),
+        (&None, Some("NOTPROVIDED"))
+    );
     assert_eq!(read(with("Référence", "A", "B"), &desk()).payments[0].plain_reference, None);
 }
 
 #[test]
 fn ids_are_read_and_never_shared() {
     let first = |file: String| read(file, &desk()).payments[0].clone();
-    let row = first(with("Date;Invoice;EndToEndId", "2026-05-04;I-7;E-1", ";;NOTPROVIDED"));
-    assert_eq!((row.reference.as_deref(), row.id.as_deref()), (Some("I-7"), Some("E-1")));
+    let payment = first(with("Date;Invoice;EndToEndId", "2026-05-04;I-7;E-1", ";;NOTPROVIDED"));
+    assert_eq!((payment.reference.as_deref(), payment.id.as_deref()), (Some("I-7"), Some("E-1")));
     assert_eq!(first(with("Ref;Invoice no.", "Lease;I-7", ";")).invoice.as_deref(), Some("I-7"));
     assert_eq!(first(with("Payment ID", "5001", "5002")).id.as_deref(), Some("5001"));
     assert_eq!(first(with("Payment ID", "1", "2")).id, None);

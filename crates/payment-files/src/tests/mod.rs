@@ -1,7 +1,9 @@
+mod doubts;
 mod forms;
 mod hints;
 mod holds;
 mod instructions;
+mod layouts;
 mod meanings;
 mod messages;
 mod workbooks;
@@ -44,9 +46,9 @@ fn groups(file: &PaymentFile) -> usize {
 /// The money that a file moves, like `Alder>Birch 1.50 USD; >Cedar 3 BOND`.
 #[track_caller]
 fn money(bytes: impl AsRef<[u8]>, options: &Options) -> String {
-    let describe = |row: &Payment| {
-        let from = row.from.as_deref().map_or("", Name::as_str);
-        format!("{from}>{} {} {}", row.to, row.amount, row.asset)
+    let describe = |payment: &Payment| {
+        let from = payment.from.as_deref().map_or("", Name::as_str);
+        format!("{from}>{} {} {}", payment.to, payment.amount, payment.asset)
     };
     read(bytes, options).payments.iter().map(describe).collect::<Vec<_>>().join("; ")
 }

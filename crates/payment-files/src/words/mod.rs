@@ -1,5 +1,8 @@
 //! The words of payment files, in English, German, French, Spanish, Italian and Dutch. They are
-//! data, in the three files beside this one; this module only looks them up.
+//! data, in the files beside this one; this module only looks them up.
+
+mod clues;
+mod codes;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -7,11 +10,14 @@ use std::sync::LazyLock;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+pub(crate) use self::clues::{Clue, Clues, keys};
+pub(crate) use self::codes::minor_decimals;
+
 /// No entry is longer than this, however it is spelt and spaced.
-pub(super) const MAX_BYTES: usize = 96;
+pub(crate) const MAX_BYTES: usize = 96;
 
 /// The form in which words are looked up: letters and digits, in lower case and without accents.
-pub(super) fn key(text: &str) -> String {
+pub(crate) fn key(text: &str) -> String {
     if text.is_ascii() {
         return text
             .chars()
@@ -23,9 +29,28 @@ pub(super) fn key(text: &str) -> String {
     letters.flat_map(char::to_lowercase).collect::<String>().replace('ß', "ss")
 }
 
+/// Splits where letters end, and before a capital that follows a small letter.
+pub(crate) fn pieces(chunk: &str) -> Vec<&str> {
+    let (mut pieces, mut start, mut last) = (Vec::new(), 0, None::<char>);
+    for (at, c) in chunk.char_indices() {
+        if last.is_some_and(|last| {
+            !last.is_alphanumeric()
+                || !c.is_alphanumeric()
+                || last.is_numeric() != c.is_numeric()
+                || (last.is_lowercase() && c.is_uppercase())
+        }) {
+            pieces.push(&chunk[start..at]);
+            start = at;
+        }
+        last = Some(c);
+    }
+    pieces.push(&chunk[start..]);
+    pieces
+}
+
 /// What a heading, or a part of one, is about. `headings.txt` explains the less obvious.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sense {
+pub(crate) enum Sense {
     From,
     To,
     Asset,
@@ -97,14 +122,14 @@ const SENSES: [(&str, Sense); 30] = [
 
 /// An entry of `headings.txt`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Term {
-    pub(super) sense: Sense,
-    pub(super) rank: u8,
+pub(crate) struct HeadingWord {
+    pub(crate) sense: Sense,
+    pub(crate) rank: u8,
 }
 
 /// What a cell says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Word {
+pub(crate) enum Word {
     Payable,
     Cancelled,
     Settled,
@@ -119,7 +144,7 @@ pub(super) enum Word {
     No,
     Nothing,
     Now,
-    Rows,
+    Lines,
     Link,
     Total,
     Month(u8),
@@ -140,7 +165,7 @@ const WORDS: [(&str, Word); 17] = [
     ("no", Word::No),
     ("nothing", Word::Nothing),
     ("now", Word::Now),
-    ("rows", Word::Rows),
+    ("lines", Word::Lines),
     ("link", Word::Link),
     ("total", Word::Total),
 ];
@@ -169,11 +194,11 @@ fn named<T: Copy>(table: &[(&str, T)], name: &str) -> T {
 }
 
 /// The terms that may be part of a heading, and those that count only as a whole one.
-static TERMS: LazyLock<[HashMap<String, Term>; 2]> = LazyLock::new(|| {
+static TERMS: LazyLock<[HashMap<String, HeadingWord>; 2]> = LazyLock::new(|| {
     let mut terms = [HashMap::new(), HashMap::new()];
     for (section, key) in entries(include_str!("headings.txt")) {
         let rank = section.get(1).and_then(|rank| rank.parse().ok()).unwrap_or(0);
-        let term = Term { sense: named(&SENSES, section[0]), rank };
+        let term = HeadingWord { sense: named(&SENSES, section[0]), rank };
         terms[usize::from(section.contains(&"alone"))].entry(key).or_insert(term);
     }
     terms
@@ -201,28 +226,28 @@ static UNITS: LazyLock<HashMap<String, Vec<&'static str>>> = LazyLock::new(|| {
 });
 
 /// The term that a key is, as a part of a heading.
-pub(super) fn part(key: &str) -> Option<Term> {
+pub(crate) fn part(key: &str) -> Option<HeadingWord> {
     TERMS[0].get(key).copied()
 }
 
 /// The term that a key is, as a whole heading.
-pub(super) fn whole(key: &str) -> Option<Term> {
+pub(crate) fn whole(key: &str) -> Option<HeadingWord> {
     TERMS[1].get(key).copied().or_else(|| part(key))
 }
 
 /// Whether a text is one word like `thousands` or `cents`.
-pub(super) fn is_scale(text: &str) -> bool {
+pub(crate) fn is_scale(text: &str) -> bool {
     let is_word = text.len() <= MAX_BYTES && text.starts_with(char::is_alphabetic);
     is_word && part(&key(text)).is_some_and(|term| term.sense == Sense::Scale)
 }
 
 /// What a cell says, if all of it is one entry.
-pub(super) fn word(text: &str) -> Option<Word> {
+pub(crate) fn word(text: &str) -> Option<Word> {
     (text.len() <= MAX_BYTES).then(|| CELLS.get(&key(text)).map(|it| it.0)).flatten()
 }
 
 /// Whether some of a text's first words are an entry for `wanted` that counts among others.
-pub(super) fn mentions(text: &str, wanted: Word) -> bool {
+pub(crate) fn mentions(text: &str, wanted: Word) -> bool {
     const WORDS: usize = 32;
     const LONGEST_PHRASE: usize = 4;
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty());
@@ -236,12 +261,17 @@ pub(super) fn mentions(text: &str, wanted: Word) -> bool {
 }
 
 /// The currencies that a sign, a word or a code may mean.
-pub(super) fn currencies(unit: &str) -> Option<&'static [&'static str]> {
+pub(crate) fn currencies(unit: &str) -> Option<&'static [&'static str]> {
     (unit.len() <= MAX_BYTES).then(|| UNITS.get(&unit.to_lowercase())).flatten().map(Vec::as_slice)
 }
 
+/// Whether a text is a currency's sign, word or code.
+pub(crate) fn is_currency(text: &str) -> bool {
+    currencies(text).is_some() || minor_decimals(text).is_some()
+}
+
 /// Whether a unit may stand for an asset: `€` for `EUR`, and `$` for `USD` or a token like `USDC`.
-pub(super) fn fits(unit: &str, asset: &str) -> bool {
+pub(crate) fn fits(unit: &str, asset: &str) -> bool {
     if unit.eq_ignore_ascii_case(asset) {
         return true;
     }

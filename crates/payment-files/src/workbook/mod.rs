@@ -24,13 +24,16 @@ use super::excerpt::Excerpt;
 use super::grid::Grid;
 use super::limits::HEADER_LINES;
 use super::options::Options;
-use super::payment::PaymentFile;
 use super::payment::fold;
-use super::reason::Concern;
-use super::{header, remark, tabular};
+use super::reason::{Concern, Warning};
+use super::{header, remark};
 
 /// Reads the sheet that the caller named, or else the only visible one that holds payments.
-pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PaymentFile, Error> {
+pub(super) fn read<T>(
+    bytes: &[u8],
+    options: &Options,
+    read_table: impl FnOnce(&Grid, &Options) -> Result<T, Error>,
+) -> Result<(T, Option<Warning>), Error> {
     let package = Package::open(bytes).map_err(Cause::anywhere)?;
     let is_wanted = |name: &str, visible| match &options.sheet {
         Some(asked) => fold(asked.trim()) == fold(name.trim()),
@@ -61,7 +64,7 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PaymentFile, Error
         tables.retain(|(_, (suffices, _))| *suffices);
     }
     match &tables[..] {
-        [((name, _), _)] if options.sheet.is_none() && remark::heads_held_rows(name) => {
+        [((name, _), _)] if options.sheet.is_none() && remark::heads_held_lines(name) => {
             Err(refusal("the sheet's name says that its rows are not to be paid"))
         }
         [((name, sheet), (_, grid))] => {
@@ -71,10 +74,8 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PaymentFile, Error
                 options.to_mut().epoch = sheet.epoch;
             }
             let options = &*options;
-            let mut contents = tabular::read(grid, false, options)?;
             let concern = Concern::OtherSheets(name.as_str().into());
-            contents.warnings.extend((filled.len() > 1).then(|| concern.at(None)));
-            Ok(contents)
+            Ok((read_table(grid, options)?, (filled.len() > 1).then(|| concern.at(None))))
         }
         [] if read.is_empty() => Err(refusal("the workbook has no such sheet, or no visible one")),
         [] if filled.is_empty() => Err(Error::Empty),
@@ -89,10 +90,14 @@ fn table<'a>(sheet: &'a Sheet, options: &Options) -> Option<(bool, Grid<'a>)> {
         header::find(sheet.records().take(HEADER_LINES).zip(0..), options)?;
     // A note may stand in a column that has no heading.
     let width = sheet.records().map(|row| row.cells.len()).max()?;
-    let header = header.widened(width);
-    let line = header.line;
+    // With no header to tell them from payments, there can be no titles.
+    let (header, line, start) = match likeness.is_payment {
+        true if above > 0 => return None,
+        true => (header.without_text().widened(width), 0, 0),
+        false => (header.clone().widened(width), header.line, above + 1),
+    };
     let body = Box::new(move || {
-        Box::new(sheet.records().skip(above + 1).map(move |it| Ok(sheet.completed(it, line)))) as _
+        Box::new(sheet.records().skip(start).map(move |it| Ok(sheet.completed(it, line)))) as _
     });
     let titles = sheet.records().take(above).collect();
     Some((likeness.suffices, Grid { titles, header, body, separator: None }))

@@ -30,7 +30,7 @@ from ._errors import (
     UnsupportedError,
     WrongKeyError,
 )
-from ._ledger import Ledger, Operator, keygen
+from ._ledger import Ledger, Operator, keygen, layout
 from ._results import (
     Account,
     Asset,
@@ -38,6 +38,7 @@ from ._results import (
     Finding,
     KeyFiles,
     Landed,
+    LayoutDraft,
     Leg,
     Line,
     LogEntry,
@@ -68,6 +69,7 @@ __all__ = [
     "InsufficientFundsError",
     "KeyFiles",
     "Landed",
+    "LayoutDraft",
     "Ledger",
     "Leg",
     "Line",
@@ -92,4 +94,5 @@ __all__ = [
     "Wallet",
     "WrongKeyError",
     "keygen",
+    "layout",
 ]

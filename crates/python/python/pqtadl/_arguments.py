@@ -60,15 +60,27 @@ class Reading:
     sheet: str | None = None
     decimal_mark: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
+    layout: Path | None = None
+    expect: Sequence[str] | Mapping[str, Amount] = ()
+    """Your own totals, as `["480.00 USD"]` or `{"USD": Decimal("480.00")}`."""
 
 
 def file_of(path: Path, reading: Reading | None, batch_id: str) -> tuple[Path, str, str]:
+    return path, reading_json(reading), batch_id
+
+
+def reading_json(reading: Reading | None) -> str:
     reading = reading or Reading()
+    expect = reading.expect
+    if isinstance(expect, Mapping):
+        expect = [f"{digits(total)} {asset}" for asset, total in expect.items()]
     plain = {
         "columns": dict(reading.columns),
         "ignore_columns": listed("ignore_columns", reading.ignore_columns),
         "pay_statuses": listed("pay_statuses", reading.pay_statuses),
         "due_by": reading.due_by and reading.due_by.isoformat(),
         "parties": reading.parties and os.fspath(reading.parties),
+        "layout": reading.layout and os.fspath(reading.layout),
+        "expect": listed("expect", expect),
     }
-    return path, json.dumps(vars(reading) | plain), batch_id
+    return json.dumps(vars(reading) | plain)

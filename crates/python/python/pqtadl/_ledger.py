@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, TypeVar
 
 from . import _native
-from ._arguments import Path, listed
+from ._arguments import Path, Reading, listed, reading_json
 from ._results import (
     LOGGER,
     Account,
@@ -13,6 +13,7 @@ from ._results import (
     Finding,
     KeyFiles,
     Landed,
+    LayoutDraft,
     LogEntry,
     Proposal,
     Receipt,
@@ -28,6 +29,17 @@ T = TypeVar("T")
 def keygen(path: Path, *, passphrase: str | None = None) -> KeyFiles:
     """Writes the secret `PATH.key` and the public `PATH.pub`, unless either exists."""
     return parse(KeyFiles, _native.keygen(path, passphrase))
+
+
+def layout(
+    file: Path,
+    reading: Reading | None = None,
+    *,
+    out: Path | None = None,
+    ledger: Path | None = None,
+) -> LayoutDraft:
+    """Drafts a table's layout, and writes it to `out` unless that exists. A `ledger` helps it."""
+    return parse(LayoutDraft, _native.layout(file, reading_json(reading), out, ledger))
 
 
 def data_of(file: Proposal | bytes) -> bytes:

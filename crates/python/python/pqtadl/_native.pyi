@@ -6,10 +6,11 @@ _Json: TypeAlias = str
 _WithFile: TypeAlias = tuple[_Json, bytes]
 _File: TypeAlias = tuple[_Path, _Json, str]
 
-__all__ = ["Session", "codes", "keygen"]
+__all__ = ["Session", "codes", "keygen", "layout"]
 
 def codes() -> list[str]: ...
 def keygen(stem: _Path, passphrase: str | None) -> _Json: ...
+def layout(file: _Path, reading: _Json, out: _Path | None, ledger: _Path | None) -> _Json: ...
 
 @final
 class Session:

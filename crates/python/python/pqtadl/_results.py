@@ -86,6 +86,10 @@ class Proposal:
     waiting_for: list[str]
     warnings: list[str]
     data: bytes = field(repr=False)
+    totals: dict[str, Decimal] | None = None
+    """With `ignored` and `unexplained`, as in a `Batch`, if it was made from a payment file."""
+    ignored: list[str] | None = None
+    unexplained: list[str] | None = None
 
     def __bytes__(self) -> bytes:
         return self.data
@@ -166,6 +170,17 @@ class Batch:
     totals: dict[str, Decimal]
     left_out: dict[int, str]
     warnings: list[str]
+    unexplained: list[str] = field(default_factory=list)
+    """The ignored columns that are not known to be harmless."""
+
+
+@dataclass(frozen=True)
+class LayoutDraft:
+    """A layout's TOML, what must be decided in it, and the ignored columns to look at."""
+
+    text: str
+    undecided: list[str]
+    unexplained: list[str]
 
 
 @dataclass(frozen=True)
@@ -253,7 +268,8 @@ def _build(kind: Any, value: Any) -> Any:
             value = value | _OWN_FIELDS[kind](value)
         if "warnings" in value:
             value["warnings"] = [reworded(warning) for warning in value["warnings"]]
-        return kind(*(_build(it.type, value[it.name]) for it in dataclasses.fields(kind)))
+        given = (it for it in dataclasses.fields(kind) if it.name in value)
+        return kind(**{it.name: _build(it.type, value[it.name]) for it in given})
     if kind is datetime.date:
         return datetime.date.fromisoformat(value)
     return Decimal(value) if kind is Decimal else value

@@ -18,7 +18,7 @@ _ADVICE = re.compile(
 )
 
 _METHODS = {"init": "Operator.create", "key rotate": "rotate_key"}
-_LISTS = {"ignore-column": "ignore_columns", "pay-status": "pay_statuses"}
+_LISTS = {"ignore-column": "ignore_columns", "pay-status": "pay_statuses", "expect": "expect"}
 _ARGUMENTS = _LISTS | {"column": "columns", "batch": "pay_batch"}
 
 

@@ -253,7 +253,7 @@ fn a_small_workbook_cannot_grow_without_bound() {
     let wide = "<table:table-cell table:number-columns-repeated=\"4000000000\" office";
     refused(edited(ods(), cell, wide), &desk(), 0, &["cells"]);
     let tall = "<table:table-row table:number-rows-repeated=\"4000000000\">";
-    refused(edited(ods(), "<table:table-row>", tall), &desk(), 0, &["rows"]);
+    refused(edited(ods(), "<table:table-row>", tall), &desk(), 0, &["lines"]);
     refused(edited(ods(), "Birch", "<text:s text:c=\"2000000000\"/>"), &desk(), 0, &["bytes"]);
     refused(edited(ods(), "<office:doc", "<!DOCTYPE d><office:doc"), &desk(), 0, &["DOCTYPE"]);
     refused(edited(xlsx(), "<worksheet>", "<!DOCTYPE d><worksheet>"), &desk(), 0, &["DOCTYPE"]);
