@@ -1,6 +1,7 @@
 //! Why a bank's request failed.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use pqtadl_ledger::{EntryId, Name, ViewError};
 
@@ -62,6 +63,37 @@ pub enum Error {
         /// That payment's height, if it has landed.
         height: Option<u64>,
     },
+    /// The id was paid to this payee and in this sum, but that payment said something else.
+    #[error(
+        "this id was paid at height {height} with another date, reference or customer; give a new \
+         payment a new id, or pass over such repeats with --skip-paid-ids"
+    )]
+    IdChanged {
+        /// That payment's height.
+        height: u64,
+    },
+    /// A line has a UETR, and another payment was made under its end-to-end id and with no UETR.
+    #[error(
+        "a payment with this end-to-end id and other details was made at height {height}, and its \
+         UETR was not kept; if this line is that payment, take it out, and if it is another, pay it \
+         with --pay-anyway"
+    )]
+    PaidWithoutUetr {
+        /// That payment's height.
+        height: u64,
+    },
+    /// The journal lists an equal order as unfinished, but may be an old copy.
+    #[error(
+        "the journal says that an equal payment, which landed at height {height}, was never \
+         reported, but it does not know the account's payment at height {later}, so it may be an old \
+         copy; if you mean that payment, it is made, and if you mean a new one, use --pay-anyway"
+    )]
+    JournalBehind {
+        /// The height at which that order landed.
+        height: u64,
+        /// The height of a later payment that the journal did not make.
+        later: u64,
+    },
     /// A transaction was to be written for a payment that has landed.
     #[error(
         "this was paid already, at height {height}, so no file was written; to pay it again, give \
@@ -73,9 +105,9 @@ pub enum Error {
     },
     /// A row differs from a paid one only as a file does when it is saved again.
     #[error(
-        "but for leading zeros, a heading or the like, this is a row that was paid at height \
-         {height}; take it out, or pay such rows on purpose with --pay-anyway, or the whole file \
-         with a new --batch-id"
+        "but for leading zeros, a heading or the like, this looks like the payment at height \
+         {height}; take it out if it is that payment, and otherwise pay it with --pay-anyway, or \
+         the whole file with a new --batch-id"
     )]
     Lookalike {
         /// That payment's height.
@@ -137,6 +169,33 @@ pub enum Error {
         /// How often it was made.
         attempts: u32,
     },
+    /// The account's own payments from another journal made this one stale every time.
+    #[error(
+        "this key is also paying with another journal, last at height {height}, which made this \
+         payment stale {attempts} times in a row; run both with one PQTADL_JOURNAL so that they take \
+         turns, or try again when the other has finished"
+    )]
+    Rival {
+        /// How often the transaction was made.
+        attempts: u32,
+        /// The height of the other journal's last payment.
+        height: u64,
+    },
+    /// Another payment by the key holds the journal, and shows no progress.
+    #[error(
+        "another payment by this key has held the journal in {} for {} s without progress, so this \
+         one was not sent; resume or end that process, or allow more time with --wait",
+        folder.display(), waited.as_secs()
+    )]
+    JournalBusy {
+        /// The journal's folder.
+        folder: PathBuf,
+        /// How long this payment waited.
+        waited: Duration,
+    },
+    /// The caller [interrupted](crate::Payer::with_interrupt) the payment.
+    #[error("the payment was interrupted before it was sent")]
+    Interrupted,
     /// The wallet's journal could not be used, so nothing was submitted.
     #[error(
         "cannot keep the wallet's journal in {} ({cause}); make it writable, or name another \

@@ -44,7 +44,7 @@ kinds! {
     OutcomeUnknown = "outcome_unknown",
     /// The account would give more than it has.
     InsufficientFunds = "insufficient_funds",
-    /// The id belongs to a payment with another payee, asset or amount.
+    /// The id belongs to a payment that said something else.
     IdConflict = "id_conflict",
     /// The payment has landed already, so no other transaction was made for it.
     AlreadyPaid = "already_paid",
@@ -175,10 +175,13 @@ fn of_client(error: &Error) -> Option<ErrorKind> {
 
     Some(match error {
         Unanswered { .. } => ErrorKind::OutcomeUnknown,
-        IdReused { .. } => ErrorKind::IdConflict,
+        IdReused { .. } | IdChanged { .. } => ErrorKind::IdConflict,
         AlreadyPaid { .. } => ErrorKind::AlreadyPaid,
         Lookalike { .. } | MaybePaid { .. } | UnknownDebit { .. } => ErrorKind::LooksPaid,
-        Contended { .. } => ErrorKind::Stale,
+        PaidWithoutUetr { .. } | JournalBehind { .. } => ErrorKind::LooksPaid,
+        Contended { .. } | Rival { .. } => ErrorKind::Stale,
+        JournalBusy { .. } => ErrorKind::Unavailable,
+        Interrupted => ErrorKind::Declined,
         Unusable { .. } | NoDecoys | EmptyId | IdOfSeveral | NeedsFolder => ErrorKind::BadInput,
         AnotherPayer { .. } | OnlyAuditor { .. } => ErrorKind::WrongKey,
         AnotherClaimant { .. } | AnotherClaim { .. } => ErrorKind::Refused,

@@ -32,6 +32,13 @@ pub enum Warning {
         /// The height of the payment that it is taken for.
         height: u64,
     },
+    /// Lines with UETRs are skipped as payments that were made under their end-to-end ids.
+    TakenByEndToEndId {
+        /// The first of those lines.
+        line: u64,
+        /// How many they are.
+        lines: usize,
+    },
     /// This many rows were skipped for their ids, which no batch id renews.
     SkippedById(u64),
 }
@@ -60,6 +67,12 @@ impl fmt::Display for Warning {
                 "line {line}: this is skipped as the equal payment that version 0.1.0 made at \
                  height {height}, which kept no id, date or invoice; if it is another one, pay it \
                  with `pqtadl pay --id`"
+            ),
+            Self::TakenByEndToEndId { line, lines } => write!(
+                f,
+                "line {line}: this is skipped because an equal payment was made under its end-to-end \
+                 id, with no UETR kept (such lines in all: {lines}); if it is another payment, make \
+                 it with `pqtadl pay --id`"
             ),
             Self::SkippedById(rows) => write!(
                 f,

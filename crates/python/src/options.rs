@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use pqtadl_client::ledger::{Name, Overrides, SecretKey};
 use pqtadl_client::payment_file::{Options, Parties, PaymentFile, open_layout};
@@ -58,6 +59,9 @@ impl Payment {
 pub(crate) struct Making {
     among: Option<Vec<String>>,
     pay_anyway: bool,
+    skip_paid_ids: bool,
+    /// In seconds.
+    wait: Option<f64>,
     without_earlier_keys: bool,
     allow_fewer_decoys: bool,
 }
@@ -75,6 +79,9 @@ impl Making {
             return Err(pqtadl_client::Error::NoDecoys.into());
         }
         let payer = payer.with_decoys(client.decoys(self.among.as_deref().unwrap_or_default())?);
+        let wait = self.wait.map_or(Ok(Payer::PATIENCE), Duration::try_from_secs_f64);
+        let wait = wait.map_err(|_| bad_input("`wait` must be a number of seconds, 0 or more"))?;
+        let payer = payer.with_skip_paid_ids(self.skip_paid_ids).with_patience(wait);
         Ok(payer.with_overrides(self.overrides()).with_pay_anyway(self.pay_anyway))
     }
 }

@@ -14,6 +14,7 @@ use pyo3::prelude::*;
 use serde::Serialize;
 
 use crate::call::{Outcome, bad_input, detached, failure, json};
+use crate::interrupt::{self, interruptible};
 use crate::options::{Making, Payment, Reading, parse};
 
 /// Each call opens the ledger afresh, as a command does, so one of these can be shared by threads and
@@ -57,7 +58,13 @@ impl Session {
         let notes = self.notes.clone();
         let note =
             move |it: &str| notes.lock().unwrap_or_else(PoisonError::into_inner).push(it.into());
-        detached(py, || work(&Client::open(&self.location)?.with_lag_warning(note)))
+        detached(py, || {
+            work(
+                &Client::open(&self.location)?
+                    .with_lag_warning(note)
+                    .with_progress(interrupt::report),
+            )
+        })
     }
 
     fn ask<T: Serialize>(
@@ -68,10 +75,22 @@ impl Session {
         self.run(py, |client| work(client).map(json))
     }
 
-    /// A payer. One that `submits` may need its journal where one that only drafts does not.
-    fn payer<'a>(&'a self, client: &'a Client, making: &str, submits: bool) -> Outcome<Payer<'a>> {
-        let open = if submits { Payer::open } else { Payer::for_drafts };
-        parse::<Making>(making)?.instruct(client, open(client, self.key()?, self.journal()?)?)
+    /// Runs `work` with a payer, which Ctrl-C can stop. One that `submits` may need its journal where
+    /// one that only drafts does not.
+    fn with_payer<T: Send>(
+        &self,
+        py: Python<'_>,
+        making: &str,
+        submits: bool,
+        work: impl FnOnce(&Client, Payer<'_>) -> Outcome<T> + Send,
+    ) -> PyResult<T> {
+        interruptible(py, |py, interrupt| {
+            self.run(py, |client| {
+                let open = if submits { Payer::open } else { Payer::for_drafts };
+                let payer = open(client, self.key()?, self.journal()?)?.with_interrupt(interrupt);
+                work(client, parse::<Making>(making)?.instruct(client, payer)?)
+            })
+        })
     }
 }
 
@@ -199,16 +218,16 @@ impl Session {
     }
 
     fn pay(&self, py: Python<'_>, payment: &str, making: &str) -> PyResult<String> {
-        self.ask(py, |client| {
+        self.with_payer(py, making, true, |client, payer| {
             let (order, details) = parse::<Payment>(payment)?.order(client, self.key()?)?;
-            Ok(Landed::from(self.payer(client, making, true)?.pay_with(&order, &details)?))
+            Ok(json(Landed::from(payer.pay_with(&order, &details)?)))
         })
     }
 
     fn draft(&self, py: Python<'_>, payment: &str, making: &str) -> PyResult<WithFile> {
-        self.run(py, |client| {
+        self.with_payer(py, making, false, |client, payer| {
             let (order, details) = parse::<Payment>(payment)?.order(client, self.key()?)?;
-            let draft = self.payer(client, making, false)?.draft(&order, &details)?;
+            let draft = payer.draft(&order, &details)?;
             Ok(with_file(Proposal::drafted(client, draft, None)?))
         })
     }
@@ -221,8 +240,8 @@ impl Session {
         making: &str,
         dry_run: bool,
     ) -> PyResult<(String, String)> {
-        self.run(py, |client| {
-            let ((path, reading, batch_id), payer) = (file, self.payer(client, making, true)?);
+        self.with_payer(py, making, true, |client, payer| {
+            let (path, reading, batch_id) = file;
             let file = parse::<Reading>(&reading)?.open(&path, client, &payer.account().name)?;
             let go = if dry_run { Payer::check_batch } else { Payer::pay_batch };
             let run = go(&payer, &file, &batch_id)?;
@@ -238,8 +257,8 @@ impl Session {
         making: &str,
         expires: Option<u64>,
     ) -> PyResult<WithFile> {
-        self.run(py, |client| {
-            let ((path, reading, batch_id), payer) = (file, self.payer(client, making, false)?);
+        self.with_payer(py, making, false, |client, payer| {
+            let (path, reading, batch_id) = file;
             let file = parse::<Reading>(&reading)?.open(&path, client, &payer.account().name)?;
             let draft = payer.propose(&file, &batch_id, expires)?;
             Ok(with_file(Proposal::drafted(client, draft, Some(&file))?))

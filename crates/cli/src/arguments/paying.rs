@@ -4,6 +4,7 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use clap::Args;
+use pqtadl_client::Payer;
 use pqtadl_ledger::Overrides;
 
 use super::reading::Reading;
@@ -14,9 +15,15 @@ pub(crate) struct Making {
     /// Hide the parties among these accounts (default: all up to 16, then the parties' groups)
     #[arg(long, value_name = "A,B,..")]
     pub(crate) among: Vec<String>,
-    /// Pay what only looks paid: a row like a paid one, or a sum paid with another journal
+    /// Pay what only looks paid: a line like a paid one, or a sum paid with another journal
     #[arg(long)]
     pub(crate) pay_anyway: bool,
+    /// Skip a payment whose id was paid in the same sum, though its date or reference differs
+    #[arg(long)]
+    pub(crate) skip_paid_ids: bool,
+    /// Give up when another payment by this key has made no progress for so long
+    #[arg(long, value_name = "SECONDS", default_value_t = Payer::PATIENCE.as_secs())]
+    pub(crate) wait: u64,
     #[command(flatten)]
     pub(crate) keys: Keys,
 }

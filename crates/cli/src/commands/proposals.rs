@@ -1,6 +1,7 @@
 //! Entries that travel as files: `propose`, `approve` and `submit`.
 
 use std::path::Path;
+use std::time::Duration;
 
 use pqtadl_client::files::{self, Existing};
 use pqtadl_client::payment_file::PaymentFile;
@@ -23,6 +24,9 @@ pub(super) fn instructed<'a>(
     making: &Making,
 ) -> Result<Payer<'a>> {
     let payer = payer.with_decoys(client.decoys(&making.among)?);
+    let payer = payer
+        .with_skip_paid_ids(making.skip_paid_ids)
+        .with_patience(Duration::from_secs(making.wait));
     Ok(payer.with_overrides(making.keys.overrides()).with_pay_anyway(making.pay_anyway))
 }
 

@@ -16,7 +16,10 @@ fn current() -> MutexGuard<'static, Option<ProgressBar>> {
 /// Shows what a client is busy with.
 pub(crate) fn report(progress: Progress) {
     match progress {
-        Progress::Waiting => spin("Waiting for another payment by this key"),
+        Progress::Waiting => {
+            super::note("Another payment by this key holds the journal, so this one waits.");
+            spin("Waiting");
+        }
         Progress::Proving { attempt: 1 } => spin("Proving"),
         Progress::Proving { .. } => spin("Proving again, since the ledger has moved on"),
         Progress::Submitting => spin("Verifying and appending"),

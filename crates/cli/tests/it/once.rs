@@ -1,6 +1,6 @@
 //! What is paid again, and what is not.
 
-use std::fs;
+use std::fs::{self, File};
 
 use serde_json::json;
 
@@ -12,6 +12,8 @@ in_every_scheme!(
     a_lost_journal_pays_nothing_again,
     a_lost_journal_is_noticed_after_a_reference_has_gained_rows,
     doubtful_arguments_are_not_passed_over,
+    a_paid_id_with_another_date_is_refused_until_a_flag_skips_it,
+    a_payment_that_waits_for_the_journal_says_so_and_gives_up,
 );
 
 const BATCH: &str = "pay --batch rows.csv --key alder.key";
@@ -146,4 +148,32 @@ fn doubtful_arguments_are_not_passed_over(scheme: &str) {
     assert!(run.stderr.contains("read as 25.00 USD, not as 25000"), "{run:#?}");
     assert!(run.ok().starts_with("Paid 25.00 USD to Birch"));
     assert_eq!(desk.run("pay 0.500 USD --to Birch --key alder.key").stderr, "");
+}
+
+fn a_paid_id_with_another_date_is_refused_until_a_flag_skips_it(scheme: &str) {
+    let desk = Desk::with_banks(scheme);
+    let month = |month: u8| {
+        format!(
+            "to,asset,amount,EndToEndId,date\n\
+             Birch,USD,3,FLAT-2,2024-0{month}-01\nBirch,USD,1,FEE-{month},2024-0{month}-01\n"
+        )
+    };
+    assert_eq!(paid(&desk, &month(4), ""), 2);
+    desk.write("rows.csv", month(5));
+    desk.refuses(BATCH, "--skip-paid-ids");
+    let refusal = desk.run(&format!("{BATCH} --json")).json();
+    assert_eq!(json!([refusal["code"], refusal["line"]]), json!(["id_conflict", 2]));
+    assert_eq!(paid(&desk, &month(5), "--skip-paid-ids"), 1);
+    assert_eq!(desk.balances("birch")["USD"], "5.00");
+}
+
+fn a_payment_that_waits_for_the_journal_says_so_and_gives_up(scheme: &str) {
+    let desk = Desk::with_banks(scheme);
+    let mut paths = desk.path("alder.journal").read_dir().unwrap().map(|it| it.unwrap().path());
+    let lock = File::open(paths.find(|it| it.extension().unwrap() == "lock").unwrap()).unwrap();
+    lock.lock().unwrap();
+    let run = desk.run("pay 1 USD --to Birch --wait 2 --key alder.key --json");
+    assert_eq!((run.status, &run.json()["code"]), (Some(1), &json!("unavailable")));
+    assert!(run.stderr.contains("this one waits"), "{run:#?}");
+    assert_eq!(desk.balances("birch")["USD"], "0.00");
 }

@@ -1,10 +1,10 @@
 //! Paying a file of lines, each exactly once, however often the file is run, edited or interrupted.
 
 use std::thread;
-use std::time::Duration;
 
 use pqtadl_ledger::limits::MAX_PARTS;
 
+use super::journal::HANDOVER;
 use super::payer::Payer;
 use super::payment::{Line, LineStatus};
 use super::plan::{BatchReport, Group, Plan, legs_of, payments_of};
@@ -23,7 +23,8 @@ impl Payer<'_> {
 
     /// Checks the whole of a file, funds included, and then pays each line that no run has paid.
     ///
-    /// A line is known by its id. One with none is known by its payer, payee, asset, amount,
+    /// A line is known by its UETR, or else by its id, and is skipped only if it says just what the
+    /// paid one said. One with neither is known by its payer, payee, asset, amount,
     /// reference, invoice and date, its number among equal lines of the file, and `batch_id`. So the
     /// file may be edited or saved differently between runs, and another `batch_id` pays such lines
     /// again. Unpaid lines that share a reference settle together, if one transaction can hold them.
@@ -32,7 +33,10 @@ impl Payer<'_> {
         let now = owner.client.snapshot()?;
         let mut lines = Plan::lines(owner, &now, &mut screening, file, batch_id)?;
         let plan = Plan::new(owner, &now, &mut screening, (file, batch_id), &mut lines);
-        let plan = plan.and_then(|plan| owner.journal.add_notes(&plan.notes).map(|()| plan));
+        let plan = plan.and_then(|plan| {
+            owner.journal.add_notes(&plan.notes)?;
+            screening.keep_matches().map(|()| plan)
+        });
         // An earlier run of the file may have left a transaction in flight, for any unpaid line.
         let or_unknown = |screening: &mut Screening<'_>, error| {
             let due = lines.iter().filter(|line| line.status == LineStatus::Unpaid);
@@ -56,7 +60,7 @@ impl Payer<'_> {
             rest = &rest[count..];
             owner.client.report(Progress::Rows { done: total - report.left, total });
             // A payment that waits for the journal's lock gets it now, not at the end of the batch.
-            thread::sleep(Duration::from_millis(1));
+            thread::sleep(HANDOVER);
         }
         Ok(report)
     }
@@ -70,12 +74,12 @@ impl Payer<'_> {
         groups: &[Group],
         report: &mut BatchReport,
     ) -> Result<(usize, usize), Error> {
-        let (owner, _lock) = (&self.owner, self.owner.lock()?);
+        let (owner, lock) = (&self.owner, self.owner.lock()?);
         let legs = Vec::from_iter(groups.iter().map(|group| legs_of(lines, group)));
         let legs = Vec::from_iter(legs.iter().map(Vec::as_slice));
         let count = owner.scheme.wallet().fit(&owner.client.snapshot()?, &legs, &owner.decoys)?;
         let groups = Vec::from_iter(groups[..count].iter().map(|group| payments_of(lines, group)));
-        let settled = settle(owner, screening, &groups)?;
+        let settled = settle(owner, &lock, screening, &groups)?;
 
         let payments = groups[..settled.groups].concat();
         let first = settled.paid.first().and_then(|place| payments[*place].line);

@@ -7,11 +7,12 @@
 //! Safety needs the journal for one thing only: to keep the random id of an order that has no other.
 //! It also lists the transactions in flight, so that a later run's error can say that one may land.
 
-use pqtadl_ledger::{Draft, PaymentId, Payments, Preview, Receipt, Request, Reviewed};
+use pqtadl_ledger::{Action, Draft, PaymentId, Payments, Preview, Receipt, Request, Reviewed};
+use pqtadl_payment_files::fold;
 use pqtadl_store::Snapshot;
 use zeroize::Zeroizing;
 
-use super::journal::{Attempt, Listing, Record};
+use super::journal::{Attempt, Listing, Outcome, Record};
 use super::labels::Labels;
 use super::names::{Namer, random};
 use super::owner::Owner;
@@ -39,11 +40,32 @@ impl<'p> ByLedger<'p> {
         let list = self.paid.list();
         &list[list.partition_point(|paid| paid.height <= height)..]
     }
+
+    /// Refuses if an order has landed, and the account has since paid in a way that this journal would
+    /// have noticed: the next equal order finishes this one, and any transaction marks it unanswered.
+    fn expect_unfinished(
+        &self,
+        last: &Attempt,
+        id: RandomId,
+        actions: &[Action],
+    ) -> Result<(), Error> {
+        let Some(landed) = self.find(self.namer().at_random(id, 0)) else { return Ok(()) };
+        let height = landed.receipt.height;
+        let is_equal_order = |paid: &pqtadl_ledger::Payment| {
+            actions.contains(&paid.action) && Labels::from_note(paid.note).is_unnamed()
+        };
+        let mut later = self.above(height).iter();
+        match later.rfind(|paid| last.outcome == Outcome::Unrecorded || is_equal_order(paid)) {
+            Some(later) => Err(Error::JournalBehind { height, later: later.height }),
+            None => Ok(()),
+        }
+    }
 }
 
 fn identity(paid: &pqtadl_ledger::Payment) -> Option<Identity> {
-    let (content, labels) = (Content::of(paid.action), Labels::from_note(paid.note));
-    Some(Identity { name: PaymentName(paid.id?.0), content, labels })
+    let reference = || paid.reference.as_ref().map(|it| fold(it.as_str()));
+    let labels = Labels::from_note(paid.note).with_reference(reference);
+    Some(Identity { name: PaymentName(paid.id?.0), content: Content::of(paid.action), labels })
 }
 
 impl Safeguard for ByLedger<'_> {
@@ -56,8 +78,21 @@ impl Safeguard for ByLedger<'_> {
     }
 
     /// The random id stays in the journal until the order has landed, even after a refusal.
-    fn begin_order(&mut self, order: PaymentName) -> Result<(RandomId, Vec<Warning>), Error> {
-        let id = self.owner.journal.random_id(order)?.unwrap_or_else(|| RandomId(random()));
+    fn begin_order(
+        &mut self,
+        order: PaymentName,
+        actions: &[Action],
+    ) -> Result<(RandomId, Vec<Warning>), Error> {
+        let Owner { journal, client, pay_anyway, .. } = self.owner;
+        let mut earlier = journal.checked_attempts(order)?.pop().zip(journal.random_id(order)?);
+        if let Some((attempt, id)) = earlier {
+            self.refresh(&client.snapshot()?)?;
+            match self.expect_unfinished(&attempt, id, actions) {
+                Err(_) if *pay_anyway => earlier = journal.forget([order]).map(|()| None)?,
+                verdict => verdict?,
+            }
+        }
+        let id = earlier.map_or_else(|| RandomId(random()), |(_, id)| id);
         self.order = Some((order, id));
         Ok((id, Vec::new()))
     }
@@ -88,6 +123,11 @@ impl Safeguard for ByLedger<'_> {
         self.above(height).iter().filter_map(|paid| Some((identity(paid)?, paid.height))).collect()
     }
 
+    fn rival_above(&mut self, now: &Snapshot<'_>, height: u64) -> Result<Option<u64>, Error> {
+        self.refresh(now)?;
+        Ok(self.above(height).last().map(|paid| paid.height))
+    }
+
     fn remembers_proposed_files(&self) -> bool {
         true
     }
@@ -103,6 +143,7 @@ impl Safeguard for ByLedger<'_> {
         let (wallet, holder) = wallet(now, self.owner.key);
         let draft = wallet.draft(holder, request, &mut self.paid, &mut system_rng())?;
 
+        let _ = self.owner.journal.mark_all_unanswered();
         let mut record = Record::new(draft.entry.id(), now.head().height, payments);
         record.listings.extend(payments.iter().map(|it| Listing::Plain(it.name())));
         record.listings.extend(self.order.map(|(order, id)| Listing::WithRandomId(order, id)));
@@ -116,6 +157,7 @@ impl Safeguard for ByLedger<'_> {
         proposal: &Reviewed,
     ) -> Result<(Draft, Preview), Error> {
         self.refresh(now)?;
+        let _ = self.owner.journal.mark_all_unanswered();
         self.owner.approve(now, proposal, &mut self.paid)
     }
 

@@ -14,9 +14,8 @@ impl Payer<'_> {
     /// A transaction that is not submitted. Of all that are made for one id, at most one can land,
     /// and an id that is paid is refused.
     pub fn draft(&self, order: &Order, details: &Details) -> Result<Draft, Error> {
-        let screening = self.screening();
-        let payments =
-            self.payments(&screening.safeguard.namer(), &order.actions(), details, None)?;
+        let mut screening = self.screening();
+        let payments = self.payments(&mut screening, &order.actions(), details, None)?;
         self.write(screening, &Vec::from_iter(&payments), false, |_| ())
     }
 
@@ -61,7 +60,7 @@ impl Payer<'_> {
     ) -> Result<Draft, Error> {
         let (owner, mut once) = (&self.owner, payments.to_vec());
         once.retain(|payment| owner.pays(payment.action) && (all_once || payment.has_id));
-        let _lock = if once.is_empty() { None } else { owner.lock()? };
+        let _lock = if once.is_empty() { None } else { Some(owner.lock()?) };
         owner.client.keep_up(owner.key)?;
         let now = owner.client.snapshot()?;
         if !once.is_empty() {

@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 
-use pqtadl_ledger::Action;
+use pqtadl_ledger::{Action, Date};
 use rand_core::Rng;
 use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
-use super::labels::{Label, Labels};
-use super::payment::{Content, Identity, PaymentName, RandomId};
-use crate::payment_file::{Field, PaymentFile, Row};
+use super::labels::Wording;
+use super::payment::{Content, Payment, PaymentName, RandomId};
 use crate::system_rng;
 
 /// The form in which ids are compared, as names are: trimmed, composed, and with no regard to case.
@@ -55,19 +54,43 @@ impl Namer {
     }
 
     /// The payment at `place` in an order that has no id but a random one.
-    pub(super) fn at_random(&self, id: RandomId, place: usize, content: Content) -> Identity {
-        let name = self.hash(&[b"random", &id.0, &(place as u64).to_le_bytes()]);
-        Identity { name, content, labels: Labels::default() }
+    pub(super) fn at_random(&self, id: RandomId, place: usize) -> PaymentName {
+        self.hash(&[b"random", &id.0, &(place as u64).to_le_bytes()])
     }
 
-    /// A single payment with an id. A file's line with that id is the same payment.
-    pub(super) fn single(&self, id: &str, content: Content) -> Identity {
-        let id = folded(id);
-        Identity { name: self.of_id(&id), content, labels: Labels::by_hand(&id) }
-    }
-
-    fn of_id(&self, folded_id: &str) -> PaymentName {
+    /// A single payment and a file's line with one id are the same payment.
+    pub(super) fn of_id(&self, folded_id: &str) -> PaymentName {
         self.hash(&[b"id", folded_id.as_bytes()])
+    }
+
+    /// What the lines with no id have in common that say this, and have these `dates`.
+    pub(super) fn of_wording(
+        &self,
+        wording: &Wording,
+        dates: Option<[Date; 2]>,
+        content: &Content,
+    ) -> PaymentName {
+        let date = dates.map(|[one, other]| format!("{} {}", one.min(other), one.max(other)));
+        let cells =
+            [&wording.reference, &wording.invoice, &date].map(|it| it.as_deref().unwrap_or(""));
+        // A line with only a reference has the name that release 1 gave it.
+        let used = if wording.invoice.is_some() || date.is_some() { 3 } else { 1 };
+        self.of_equal_lines(&wording.source.batch_id, content, &cells[..used])
+    }
+
+    /// The names that release 2 would have given this payment with quotes around its cells.
+    pub(super) fn of_quotings(
+        &self,
+        Payment { wording, identity, .. }: &Payment,
+    ) -> Vec<PaymentName> {
+        let name = |quoted: &Wording| match &quoted.id {
+            Some(id) => self.of_id(id),
+            None => self.of_line(
+                self.of_wording(quoted, quoted.released_dates, &identity.content),
+                quoted.number,
+            ),
+        };
+        wording.quotings().iter().map(name).collect()
     }
 
     /// What equal lines with no id have in common.
@@ -95,56 +118,5 @@ impl EqualLines {
     /// Counts one more of these equal lines, and gives its number, from 1.
     pub(super) fn count(&mut self, equal_lines: PaymentName) -> u64 {
         *self.0.entry(equal_lines).and_modify(|seen| *seen += 1).or_insert(1)
-    }
-}
-
-/// Names the lines of one file. They must come in the file's order.
-pub(super) struct LineNamer {
-    namer: Namer,
-    /// The batch id, folded.
-    batch_id: String,
-    /// The headings of the id, the reference and the date, folded.
-    headings: [Option<String>; 3],
-    ignores_columns: bool,
-    equal_lines: EqualLines,
-}
-
-impl LineNamer {
-    pub(super) fn new(namer: Namer, file: &PaymentFile, batch_id: &str) -> Self {
-        let columns = file.columns();
-        Self {
-            namer,
-            batch_id: folded(batch_id),
-            headings: [Field::Id, Field::Reference, Field::Date]
-                .map(|field| columns.heading(field).map(folded)),
-            ignores_columns: !columns.ignored().is_empty(),
-            equal_lines: EqualLines::default(),
-        }
-    }
-
-    pub(super) fn next(&mut self, line: &Row, content: Content) -> Identity {
-        let (batch_id, dates) = (&self.batch_id, line.date_readings());
-        let [id, invoice] = [&line.id, &line.invoice].map(|text| text.as_deref().map(folded));
-        let reference = line.folded_reference();
-        let name = match &id {
-            Some(id) => self.namer.of_id(id),
-            None => {
-                let date =
-                    dates.map(|[one, other]| format!("{} {}", one.min(other), one.max(other)));
-                let cells = [&reference, &invoice, &date].map(|it| it.as_deref().unwrap_or(""));
-                // A line with only a reference has the name that release 1 gave it.
-                let used = if invoice.is_some() || date.is_some() { 3 } else { 1 };
-                let equal_lines = self.namer.of_equal_lines(batch_id, &content, &cells[..used]);
-                self.namer.of_line(equal_lines, self.equal_lines.count(equal_lines))
-            }
-        };
-        let [of_id, of_reference, of_date] = self.headings.each_ref().map(Option::as_deref);
-        let labels = [
-            Label::text(of_id, id.as_deref()),
-            Label::text(of_reference, reference.as_deref()),
-            Label::text(None, invoice.as_deref()),
-            Label::date(of_date, dates),
-        ];
-        Identity { name, content, labels: Labels::of_line(batch_id, self.ignores_columns, labels) }
     }
 }

@@ -1,6 +1,7 @@
 //! An account's owner: its key, its journal and its choices.
 
-use std::fs::File;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use pqtadl_ledger::{
     Account, Action, Decoys, Draft, Instruction, Overrides, Payments, Preview, Request, Reviewed,
@@ -8,7 +9,7 @@ use pqtadl_ledger::{
 };
 use pqtadl_store::Snapshot;
 
-use super::journal::Journal;
+use super::journal::{Journal, Lock};
 use crate::client::wallet;
 use crate::{Client, Error, Progress, system_rng};
 
@@ -21,6 +22,10 @@ pub(super) struct Owner<'a> {
     pub(super) decoys: Decoys,
     pub(super) overrides: Overrides,
     pub(super) pay_anyway: bool,
+    pub(super) skip_paid_ids: bool,
+    /// How long to wait for a holder of the journal's lock that shows no progress.
+    pub(super) patience: Duration,
+    pub(super) interrupt: Option<&'a AtomicBool>,
 }
 
 impl Owner<'_> {
@@ -31,8 +36,22 @@ impl Owner<'_> {
     }
 
     /// Waits for the key's other payments, and shuts them out until the lock is dropped.
-    pub(super) fn lock(&self) -> Result<Option<File>, Error> {
-        self.journal.lock(|| self.client.report(Progress::Waiting))
+    pub(super) fn lock(&self) -> Result<Lock, Error> {
+        // A short wait is usual, and worth no word.
+        let mut report_at = Some(Instant::now() + Duration::from_secs(1));
+        self.journal.lock(self.patience, || {
+            if report_at.take_if(|at| *at <= Instant::now()).is_some() {
+                self.client.report(Progress::Waiting);
+            }
+            self.expect_no_interrupt()
+        })
+    }
+
+    pub(super) fn expect_no_interrupt(&self) -> Result<(), Error> {
+        match self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            true => Err(Error::Interrupted),
+            false => Ok(()),
+        }
     }
 
     /// Whether it is this account that pays.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use pqtadl_ledger::{Account, Decoys, Feature, Overrides, SecretKey};
 
@@ -22,6 +24,9 @@ pub struct Payer<'a> {
 }
 
 impl<'a> Payer<'a> {
+    /// The [patience](Self::with_patience) that a payer starts with.
+    pub const PATIENCE: Duration = Duration::from_secs(60);
+
     /// The owner of `key`, with its journal in the folder `journal`, which is made if it is missing.
     ///
     /// Every run that pays with this key should use the same folder, such as
@@ -51,6 +56,9 @@ impl<'a> Payer<'a> {
             decoys: Decoys::default(),
             overrides: Overrides::default(),
             pay_anyway: false,
+            skip_paid_ids: false,
+            patience: Self::PATIENCE,
+            interrupt: None,
         };
         Ok(Self { owner })
     }
@@ -69,11 +77,33 @@ impl<'a> Payer<'a> {
         self
     }
 
-    /// Goes on after [`Error::UnknownDebit`], [`Error::Lookalike`] and [`Error::MaybePaid`], which
-    /// say that a payment *may* have been made. One that is known to be made is never made again.
+    /// Goes on after the errors of the kind [`LooksPaid`](crate::ErrorKind::LooksPaid), which say that
+    /// a payment *may* have been made. A payment that is known to be made is never made again.
     #[must_use]
     pub fn with_pay_anyway(mut self, pay_anyway: bool) -> Self {
         self.owner.pay_anyway = pay_anyway;
+        self
+    }
+
+    /// Goes on after [`Error::IdChanged`], and takes the payment for the one that was made under its id.
+    #[must_use]
+    pub fn with_skip_paid_ids(mut self, skip_paid_ids: bool) -> Self {
+        self.owner.skip_paid_ids = skip_paid_ids;
+        self
+    }
+
+    /// Gives up with [`Error::JournalBusy`] when another payment by this key has held the journal for
+    /// so long without progress.
+    #[must_use]
+    pub fn with_patience(mut self, patience: Duration) -> Self {
+        self.owner.patience = patience;
+        self
+    }
+
+    /// Submits nothing more once `flag` is set, and stops with [`Error::Interrupted`].
+    #[must_use]
+    pub fn with_interrupt(mut self, flag: &'a AtomicBool) -> Self {
+        self.owner.interrupt = Some(flag);
         self
     }
 

@@ -4,11 +4,11 @@ use pqtadl_ledger::{
     AccountId, Action, Amount, AssetId, Date, Instruction, Leg, PaymentId, Reference,
 };
 
-use super::labels::Labels;
+use super::labels::{Labels, Wording};
 use crate::payment_file::{Row, today};
 
 /// A hash that stands for one payment. Two payments with one name are the same payment.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct PaymentName(pub(super) [u8; 32]);
 
 /// What the names of an order's payments are made from, if the caller gave it no id.
@@ -28,6 +28,7 @@ impl Content {
     }
 
     /// A letter for the action's kind, and then its numbers.
+    #[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of action needs a content")]
     pub(super) fn unpadded(action: Action) -> Vec<u8> {
         let numbers = |kind, accounts: &[AccountId], asset: AssetId, amount: Amount| {
             let ids = accounts.iter().map(|it| it.0).chain([asset.0]).flat_map(u32::to_le_bytes);
@@ -53,6 +54,9 @@ pub(super) struct Identity {
 /// One payment that is to be made once.
 pub(super) struct Payment {
     pub(super) identity: Identity,
+    /// The name that release 2 gave it, where that is another.
+    pub(super) older_name: Option<PaymentName>,
+    pub(super) wording: Wording,
     pub(super) action: Action,
     /// The reference and the date that the payee reads, in a scheme that carries them.
     pub(super) reference: Option<Reference>,
@@ -95,6 +99,7 @@ pub(super) enum LineStatus {
 }
 
 /// The asset that an action moves.
+#[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of action needs an asset")]
 pub(super) fn asset_of(action: Action) -> Option<AssetId> {
     match action {
         Action::Transfer(Leg { asset, .. })

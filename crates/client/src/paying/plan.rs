@@ -138,6 +138,7 @@ impl Plan {
         }
         Matches { notes: self.notes, warnings: self.report.warnings } =
             screening.safeguard.match_older_names(lines, batch_id)?;
+        self.report.warnings.extend(screening.warning_of_matches());
 
         let mut skipped_by_id = 0;
         for Line { payment, .. } in lines.iter().filter(|line| line.status == LineStatus::Paid) {

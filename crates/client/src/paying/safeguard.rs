@@ -1,6 +1,6 @@
 //! What keeps a payment from being made twice.
 
-use pqtadl_ledger::{Draft, Preview, Receipt, Request, Reviewed};
+use pqtadl_ledger::{Action, Draft, Preview, Receipt, Request, Reviewed};
 use pqtadl_store::Snapshot;
 
 use super::journal::{Attempt, Note};
@@ -41,7 +41,14 @@ pub(super) trait Safeguard {
 
     /// Takes up an order that has no id, under the name that equal orders share. If an earlier run
     /// left such an order unfinished, this call continues it. The caller holds the journal's lock.
-    fn begin_order(&mut self, order: PaymentName) -> Result<(RandomId, Vec<Warning>), Error>;
+    ///
+    /// A journal that was restored from a copy may list an order as unfinished that was finished long
+    /// ago. Where later payments suggest that, it refuses with [`Error::JournalBehind`].
+    fn begin_order(
+        &mut self,
+        order: PaymentName,
+        actions: &[Action],
+    ) -> Result<(RandomId, Vec<Warning>), Error>;
 
     /// Learns what has been paid up to the height of `now`.
     fn refresh(&mut self, now: &Snapshot<'_>) -> Result<(), Error>;
@@ -63,6 +70,10 @@ pub(super) trait Safeguard {
     fn expect_no_unknown_debit(&self, _: &[&Payment]) -> Result<(), Error> {
         Ok(())
     }
+
+    /// The height of the account's last payment above `height`, where the caller knows that this
+    /// journal has landed none there.
+    fn rival_above(&mut self, now: &Snapshot<'_>, height: u64) -> Result<Option<u64>, Error>;
 
     /// Whether a payment that was proposed with no id of its own is remembered by what its file says.
     fn remembers_proposed_files(&self) -> bool;

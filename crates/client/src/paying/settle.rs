@@ -10,7 +10,7 @@
 use pqtadl_ledger::{Draft, Entry, EntryId, ErrorKind, Receipt, Standing, View, check, standing};
 use pqtadl_store::Snapshot;
 
-use super::journal::Outcome;
+use super::journal::{Lock, Outcome};
 use super::owner::Owner;
 use super::payment::Payment;
 use super::safeguard::Safeguard;
@@ -43,18 +43,21 @@ impl Sent {
     }
 }
 
-/// Lands one transaction for the unpaid payments of `groups`, which must fit one. The caller holds
-/// the journal's lock.
+/// Lands one transaction for the unpaid payments of `groups`, which must fit one.
 ///
 /// After each race that it loses it takes half as many groups, since they are quicker to prove.
 pub(super) fn settle(
     owner: &Owner<'_>,
+    lock: &Lock,
     screening: &mut Screening<'_>,
     groups: &[Vec<&Payment>],
 ) -> Result<Settled, Error> {
     let payments = groups.concat();
-    let mut run = Run { owner, screening, groups, payments: &payments, sent: None };
-    let outcome = owner.client.until_fresh(|attempt| run.attempt(attempt));
+    let mut run = Run { owner, screening, groups, payments: &payments, sent: None, began: None };
+    let outcome = owner.client.until_fresh(|attempt| {
+        lock.show_progress();
+        run.attempt(attempt)
+    });
     let settled = outcome.or_else(|error| run.conclude(error))?;
     screening.safeguard.finish(&groups[..settled.groups].concat());
     Ok(settled)
@@ -68,6 +71,8 @@ struct Run<'r, 'p> {
     /// The payments of all the groups, one after another.
     payments: &'r [&'r Payment],
     sent: Option<Sent>,
+    /// The height at the first attempt.
+    began: Option<u64>,
 }
 
 impl Run<'_, '_> {
@@ -75,6 +80,7 @@ impl Run<'_, '_> {
     fn attempt(&mut self, number: u32) -> Result<Settled, Error> {
         let (client, was_sent) = (self.owner.client, self.sent.is_some());
         let now = client.snapshot()?;
+        self.began.get_or_insert(now.head().height);
         if let Some(settled) = self.look_up_sent(&now)? {
             return Ok(settled);
         }
@@ -82,6 +88,7 @@ impl Run<'_, '_> {
             self.groups = &self.groups[..self.groups.len().div_ceil(2)];
         }
 
+        self.owner.expect_no_interrupt()?;
         self.screening.safeguard.refresh(&now)?;
         let (mut places, mut repeat) = (Vec::new(), None);
         for (place, payment) in self.groups.iter().flatten().enumerate() {
@@ -127,7 +134,11 @@ impl Run<'_, '_> {
 
     fn submit(&mut self, sent: Sent, is_first_copy: bool) -> Result<Settled, Error> {
         let client = self.owner.client;
-        let error = match client.submit(&sent.draft.entry) {
+        let error = match self
+            .owner
+            .expect_no_interrupt()
+            .and_then(|()| client.submit(&sent.draft.entry))
+        {
             Ok(receipt) => return Ok(sent.landed_at(receipt.height)),
             Err(error) => error,
         };
@@ -136,7 +147,7 @@ impl Run<'_, '_> {
             matches!(standing, Ok(Standing::Lapsed))
         };
         let error = match error {
-            Error::Rejected(Rejection::Refused(_)) if is_first_copy => {
+            Error::Rejected(Rejection::Refused(_)) | Error::Interrupted if is_first_copy => {
                 self.mark_dead(&sent);
                 return Err(error);
             }
@@ -200,10 +211,22 @@ impl Run<'_, '_> {
         {
             return Ok(settled);
         }
-        Err(match &self.sent {
-            Some(sent) => unanswered(sent.draft.entry.id(), error),
-            None => or_unknown(self.owner, &mut *self.screening.safeguard, self.payments, error),
-        })
+        if let Some(sent) = &self.sent {
+            return Err(unanswered(sent.draft.entry.id(), error));
+        }
+        let error = match error {
+            Error::Contended { attempts } => {
+                self.rival().map_or(error, |height| Error::Rival { attempts, height })
+            }
+            error => error,
+        };
+        Err(or_unknown(self.owner, &mut *self.screening.safeguard, self.payments, error))
+    }
+
+    /// The height of the last payment that the account has made by another journal during this run.
+    fn rival(&mut self) -> Option<u64> {
+        let now = self.owner.client.snapshot().ok()?;
+        self.screening.safeguard.rival_above(&now, self.began?).ok()?
     }
 }
 

@@ -1,12 +1,15 @@
 //! Carrying out one order.
 
 use pqtadl_ledger::{Action, Feature, Receipt};
+use pqtadl_payment_files::fold;
 
-use super::names::{Namer, random};
+use super::journal::Outcome;
+use super::labels::{Origin, Source, Wording};
+use super::names::{folded, random};
 use super::payer::Payer;
-use super::payment::{Content, Payment, RandomId};
+use super::payment::{Content, Identity, Payment, RandomId};
 use super::screening::Screening;
-use super::settle::{Settled, or_unknown, settle};
+use super::settle::{Settled, or_unknown, settle, unanswered};
 use crate::{Details, Error, Order, Warning};
 
 /// An order that has landed.
@@ -36,7 +39,8 @@ impl Payer<'_> {
     /// Each call is a payment of its own, with two exceptions. After [`Error::Unanswered`], the
     /// next call with an equal order is the same payment, whether or not that has landed since. So
     /// is the next call after a crash, unless the payment had landed before the call, on a ledger
-    /// that carries no ids.
+    /// that carries no ids. If the account has since paid without this journal, the call may be
+    /// refused with [`Error::JournalBehind`].
     pub fn pay(&self, order: &Order) -> Result<Paid, Error> {
         self.pay_with(order, &Details::default())
     }
@@ -49,11 +53,12 @@ impl Payer<'_> {
         if details.id.is_none() {
             return self.pay_with_no_id(&mut screening, &actions, details);
         }
-        let payments = self.payments(&screening.safeguard.namer(), &actions, details, None)?;
-        let _lock = owner.lock().map_err(|error| {
-            or_unknown(owner, &mut *screening.safeguard, &Vec::from_iter(&payments), error)
-        })?;
-        Ok(settle(owner, &mut screening, &[Vec::from_iter(&payments)])?.into())
+        let payments = self.payments(&mut screening, &actions, details, None)?;
+        let payments = Vec::from_iter(&payments);
+        let lock = owner
+            .lock()
+            .map_err(|error| or_unknown(owner, &mut *screening.safeguard, &payments, error))?;
+        Ok(settle(owner, &lock, &mut screening, &[payments])?.into())
     }
 
     /// The journal holds such an order until it has landed.
@@ -67,10 +72,21 @@ impl Payer<'_> {
         journal.expect_durable()?;
         let order =
             journal.namer.of_order(actions, details.reference.as_ref().map(|it| it.as_str()));
-        let _lock = owner.lock()?;
-        let (id, mut warnings) = screening.safeguard.begin_order(order)?;
-        let payments = self.payments(&screening.safeguard.namer(), actions, details, Some(id))?;
-        let outcome = settle(owner, screening, &[Vec::from_iter(&payments)]);
+        // Where it cannot look at the ledger, an earlier run that got no answer still has none.
+        let or_unanswered = |error| {
+            let earlier = journal.attempts(order).unwrap_or_default().into_iter();
+            match (earlier.rev().find(|it| it.outcome == Outcome::Unanswered), &error) {
+                (None, _) | (_, Error::JournalBehind { .. } | Error::DamagedJournal { .. }) => {
+                    error
+                }
+                (Some(attempt), _) => unanswered(attempt.id, error),
+            }
+        };
+        let lock = owner.lock().map_err(or_unanswered)?;
+        let (id, mut warnings) =
+            screening.safeguard.begin_order(order, actions).map_err(or_unanswered)?;
+        let payments = self.payments(screening, actions, details, Some(id))?;
+        let outcome = settle(owner, &lock, screening, &[Vec::from_iter(&payments)]);
         // The outcome is what the caller must hear, even if the journal cannot be brought up to date.
         let _ = match &outcome {
             Ok(_) => journal.forget([order]),
@@ -82,10 +98,10 @@ impl Payer<'_> {
         Ok(paid)
     }
 
-    /// An order's payments. If it has no id, they are named by `random_id`, or else by a new one.
+    /// An order's payments, entered for screening. If it has no id, they are named by `random_id`, or else by a new one.
     pub(super) fn payments(
         &self,
-        namer: &Namer,
+        screening: &mut Screening<'_>,
         actions: &[Action],
         Details { id, reference }: &Details,
         random_id: Option<RandomId>,
@@ -97,14 +113,32 @@ impl Payer<'_> {
             return Err(Error::IdOfSeveral);
         }
         let random_id = random_id.unwrap_or_else(|| RandomId(random()));
-        let payment = |(place, &action)| {
-            let identity = match id {
-                Some(id) => namer.single(id, Content::of(action)),
-                None => namer.at_random(random_id, place, Content::of(action)),
-            };
-            let (reference, has_id) = (reference.clone(), id.is_some());
-            Payment { identity, action, reference, date: None, has_id, line: None }
+        let origin = if id.is_some() { Origin::Single } else { Origin::Unnamed };
+        let wording = Wording {
+            source: Source { origin, ..Source::default() }.into(),
+            id: id.as_deref().map(folded),
+            reference: reference.as_ref().map(|it| fold(it.as_str())),
+            ..Wording::default()
         };
-        Ok(actions.iter().enumerate().map(payment).collect())
+        let namer = screening.safeguard.namer();
+        let payment = |(place, &action)| {
+            let name = match &wording.id {
+                Some(id) => namer.of_id(id),
+                None => namer.at_random(random_id, place),
+            };
+            Payment {
+                identity: Identity { name, content: Content::of(action), labels: wording.labels() },
+                older_name: None,
+                wording: wording.clone(),
+                action,
+                reference: reference.clone(),
+                date: None,
+                has_id: id.is_some(),
+                line: None,
+            }
+        };
+        let payments = Vec::from_iter(actions.iter().enumerate().map(payment));
+        payments.iter().filter(|it| it.has_id).for_each(|payment| screening.add(payment));
+        Ok(payments)
     }
 }

@@ -1,17 +1,16 @@
 //! An error says that the outcome is unknown if a transaction may still land, and only then.
 
+use std::fs;
+
 use pqtadl_client::schemes::SCHEMES;
-use pqtadl_client::{Details, Error, Order};
-use pqtadl_ledger::{Amount, AssetId, Decimals};
+use pqtadl_client::{Details, Error, ErrorKind, Order};
+use pqtadl_ledger::{Amount, AssetId, Decimals, Feature};
 
 use crate::banks::*;
 use crate::unreliable::{Fault, Sent, crashes};
 
 fn is_unknown(error: &Error) -> bool {
-    match error {
-        Error::BatchStopped { cause, .. } | Error::Row { cause, .. } => is_unknown(cause),
-        error => matches!(error, Error::Unanswered { .. }),
-    }
+    error.kind() == ErrorKind::OutcomeUnknown
 }
 
 /// Pays in one of the three ways, each with a sum of its own, through these faults.
@@ -109,5 +108,59 @@ fn a_batch_that_keeps_losing_races_sends_smaller_transactions() {
         let size = |entry| pqtadl_ledger::outline(&now, entry).unwrap().rows.len();
         assert_eq!(Vec::from_iter(sent.entries().iter().map(size)), [4, 2, 1, 1, 2]);
         assert_eq!((report.paid, report.left, banks.birchs_cents()), (4, 0, 402));
+    }
+}
+
+#[test]
+fn a_payment_that_its_own_key_starves_names_the_rival() {
+    for &scheme in SCHEMES {
+        let banks = Banks::with_scheme(scheme);
+        let error = pay(&banks, 3, &[Fault::Outrun; 24]).unwrap_err();
+        let rival = format!("another journal, last at height {}", banks.height());
+        assert!(error.kind() == ErrorKind::Stale && error.to_string().contains(&rival), "{error}");
+        assert_eq!(banks.birchs_cents(), 24);
+    }
+}
+
+#[test]
+fn a_restored_journal_does_not_call_a_new_payment_paid() {
+    for &scheme in SCHEMES {
+        let (banks, order) = (Banks::with_scheme(scheme), cents(ALDER, BIRCH, 10));
+        for (fault, later) in [(Fault::Outage, 10), (Fault::CrashAfter, 10), (Fault::CrashAfter, 3)]
+        {
+            match fault {
+                Fault::Outage => assert!(is_unknown(&pay(&banks, 1, &[fault]).unwrap_err())),
+                _ => crashes(|| pay(&banks, 1, &[fault])),
+            }
+            let copy = fs::read(journal_file(&banks)).unwrap();
+            banks.alder().pay(&order).unwrap();
+            banks.alder().pay(&cents(ALDER, BIRCH, later)).unwrap();
+            fs::write(journal_file(&banks), copy).unwrap();
+
+            let before = banks.birchs_cents();
+            // The paper's schemes take the next order after a kill for a new one.
+            if fault == Fault::Outage || scheme.offers(Feature::PaymentIds) {
+                let error = banks.alder().pay(&order).unwrap_err();
+                assert!(matches!(error, Error::JournalBehind { .. }), "{scheme}: {error}");
+                assert_eq!((error.kind(), banks.birchs_cents()), (ErrorKind::LooksPaid, before));
+            }
+            assert!(!banks.alder().with_pay_anyway(true).pay(&order).unwrap().already);
+            assert_eq!(banks.birchs_cents(), before + 10);
+        }
+    }
+}
+
+#[test]
+fn other_payments_with_the_same_journal_do_not_make_it_an_old_copy() {
+    for &scheme in SCHEMES {
+        let banks = Banks::with_scheme(scheme);
+        match scheme.offers(Feature::PaymentIds) {
+            true => crashes(|| pay(&banks, 1, &[Fault::CrashAfter])),
+            false => drop(pay(&banks, 1, &[Fault::Outage]).unwrap_err()),
+        }
+        let order = cents(ALDER, BIRCH, 10);
+        banks.alder().pay_with(&order, &id("equal, but with an id")).unwrap();
+        assert!(banks.alder().pay(&order).unwrap().already);
+        assert_eq!(banks.birchs_cents(), 20);
     }
 }

@@ -31,7 +31,7 @@ class InsufficientFundsError(Error):
 
 
 class IdConflictError(Error):
-    """The id belongs to a payment with another payee, asset or amount."""
+    """The id belongs to a payment that said something else."""
 
     code = "id_conflict"
 
@@ -152,6 +152,6 @@ for _kind in (Error, *_BY_CODE.values()):
 def error_of(report: str) -> Error:
     """The exception for the JSON in which the native half reports a failure."""
     problem = json.loads(report)
-    error = _BY_CODE[problem["code"]](reworded(problem.pop("error")))
+    error = _BY_CODE.get(problem["code"], FailedError)(reworded(problem.pop("error")))
     vars(error).update(problem)
     return error

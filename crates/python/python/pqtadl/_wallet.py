@@ -34,12 +34,11 @@ class Wallet(Ledger):
         self._without_earlier_keys = without_earlier_keys
         self._open(ledger, key, passphrase, journal or os.environ.get("PQTADL_JOURNAL") or None)
 
-    def _making(self, among: Sequence[str] | None, **flags: bool) -> str:
+    def _making(self, among: Sequence[str] | None, **flags: float | None) -> str:
         decoys = {"among": None if among is None else listed("among", among)}
         return json.dumps(decoys | flags | {"without_earlier_keys": self._without_earlier_keys})
 
-    def _pay(self, payment: str, among: Sequence[str] | None, pay_anyway: bool) -> Landed:
-        making = self._making(among, pay_anyway=pay_anyway)
+    def _pay(self, payment: str, making: str) -> Landed:
         return self._ask(Landed, lambda it: it.pay(payment, making))
 
     def pay(
@@ -52,10 +51,13 @@ class Wallet(Ledger):
         ref: str | None = None,
         among: Sequence[str] | None = None,
         pay_anyway: bool = False,
+        skip_paid_ids: bool = False,
+        wait: float | None = None,
     ) -> Landed:
         """Pays. With an `id` it pays once however often it is called, so it is safe to retry."""
         payment = _payment({"pay": text("to", to)}, amount, asset, id, ref)
-        return self._pay(payment, among, pay_anyway)
+        making = self._making(among, pay_anyway=pay_anyway, skip_paid_ids=skip_paid_ids, wait=wait)
+        return self._pay(payment, making)
 
     def issue(
         self,
@@ -67,10 +69,13 @@ class Wallet(Ledger):
         ref: str | None = None,
         among: Sequence[str] | None = None,
         pay_anyway: bool = False,
+        skip_paid_ids: bool = False,
+        wait: float | None = None,
     ) -> Landed:
         """As the asset's issuer, creates money in an account. The amount is public."""
         payment = _payment({"issue": text("to", to)}, amount, asset, id, ref)
-        return self._pay(payment, among, pay_anyway)
+        making = self._making(among, pay_anyway=pay_anyway, skip_paid_ids=skip_paid_ids, wait=wait)
+        return self._pay(payment, making)
 
     def redeem(
         self,
@@ -81,9 +86,12 @@ class Wallet(Ledger):
         ref: str | None = None,
         among: Sequence[str] | None = None,
         pay_anyway: bool = False,
+        skip_paid_ids: bool = False,
+        wait: float | None = None,
     ) -> Landed:
         """As the asset's issuer, destroys money that it holds. The amount is public."""
-        return self._pay(_payment("redeem", amount, asset, id, ref), among, pay_anyway)
+        making = self._making(among, pay_anyway=pay_anyway, skip_paid_ids=skip_paid_ids, wait=wait)
+        return self._pay(_payment("redeem", amount, asset, id, ref), making)
 
     def prepare(
         self,
@@ -94,10 +102,11 @@ class Wallet(Ledger):
         id: str | None = None,
         ref: str | None = None,
         among: Sequence[str] | None = None,
+        wait: float | None = None,
     ) -> Proposal:
         """Makes a payment for anyone to `submit`, as `pay --out` does."""
         payment = _payment({"pay": text("to", to)}, amount, asset, id, ref)
-        return proposal(self._call(lambda it: it.draft(payment, self._making(among))))
+        return proposal(self._call(lambda it: it.draft(payment, self._making(among, wait=wait))))
 
     def pay_batch(
         self,
@@ -108,9 +117,12 @@ class Wallet(Ledger):
         batch_id: str = "",
         among: Sequence[str] | None = None,
         pay_anyway: bool = False,
+        skip_paid_ids: bool = False,
+        wait: float | None = None,
     ) -> Batch:
         """Checks a whole payment file, then pays the rows that no earlier run has paid."""
-        batch, making = file_of(file, reading, batch_id), self._making(among, pay_anyway=pay_anyway)
+        batch = file_of(file, reading, batch_id)
+        making = self._making(among, pay_anyway=pay_anyway, skip_paid_ids=skip_paid_ids, wait=wait)
         report, lines = self._call(lambda it: it.pay_batch(batch, making, dry_run))
         return parse(Batch, report, rows=json.loads(lines))
 
@@ -123,9 +135,12 @@ class Wallet(Ledger):
         batch_id: str = "",
         among: Sequence[str] | None = None,
         pay_anyway: bool = False,
+        skip_paid_ids: bool = False,
+        wait: float | None = None,
     ) -> Proposal:
         """Binds a file's payments into one transaction, and approves this account's part."""
-        batch, making = file_of(file, reading, batch_id), self._making(among, pay_anyway=pay_anyway)
+        batch = file_of(file, reading, batch_id)
+        making = self._making(among, pay_anyway=pay_anyway, skip_paid_ids=skip_paid_ids, wait=wait)
         return proposal(self._call(lambda it: it.propose(batch, making, expires)))
 
     def approve(self, swap: Proposal | bytes, *, allow_fewer_decoys: bool = False) -> Proposal:

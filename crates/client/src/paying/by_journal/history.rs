@@ -10,7 +10,7 @@ use super::scan::{Effect, Scan, Sighting};
 use crate::Error;
 use crate::paying::journal::Note;
 use crate::paying::owner::Owner;
-use crate::paying::payment::{Identity, PaymentName};
+use crate::paying::payment::{Identity, Payment, PaymentName};
 use crate::paying::safeguard::Landed;
 
 #[derive(Default)]
@@ -86,6 +86,14 @@ impl History {
         &self.by_height[self.by_height.partition_point(|(_, at)| *at <= height)..]
     }
 
+    /// Whether the note of a transaction, as far as it has been read, says just what these payments say.
+    pub(super) fn may_be_for(&self, id: EntryId, payments: &[&Payment]) -> bool {
+        let mut pairs = self.noted.get(&id).into_iter().flatten().zip(payments);
+        pairs.all(|(noted, payment)| {
+            noted.name == payment.name() && payment.wording.repeats(&noted.labels)
+        })
+    }
+
     pub(super) fn has_release_1_payments(&self) -> bool {
         self.has_release_1_payments
     }
@@ -98,6 +106,13 @@ impl History {
     /// Whether that payment of release 1 has been taken for some line.
     pub(super) fn is_taken(&self, name: PaymentName) -> bool {
         self.taken_for.contains_key(&name)
+    }
+
+    /// The height of the last unknown fall of the account's balances.
+    pub(super) fn last_unknown_debit(&self) -> Option<u64> {
+        let falls =
+            self.unknown_debits.iter().filter(|(effect, _)| matches!(effect, Effect::Debit(_)));
+        falls.filter_map(|(_, debits)| Some(debits.last()?.0)).max()
     }
 
     /// The height of the last unknown debit that one transaction of these actions could have been.

@@ -47,6 +47,22 @@ impl<'p> ByJournal<'p> {
         self.order.as_ref().map_or(payment.name(), |order| order.name)
     }
 
+    /// The height of the last debit above `height` that the journal does not know. A change of supply
+    /// counts only if these actions would make it, since it may be another issuer's.
+    fn unknown_debit_above(
+        &self,
+        now: &Snapshot<'_>,
+        height: u64,
+        actions: &[Action],
+    ) -> Result<Option<u64>, Error> {
+        let mut history = History::default();
+        history.refresh(self.owner, now)?;
+        Ok(history
+            .last_unknown_debit()
+            .max(history.unknown_debit(actions))
+            .filter(|at| *at > height))
+    }
+
     /// The seed alone reveals nothing: the wallet hashes it with the secret key, every value and all
     /// that is public before any randomness is drawn.
     fn prove(
@@ -81,14 +97,24 @@ impl Safeguard for ByJournal<'_> {
     }
 
     /// An earlier run that was killed after its transaction had landed counts as finished.
-    fn begin_order(&mut self, name: PaymentName) -> Result<(RandomId, Vec<Warning>), Error> {
-        let Owner { journal, client, .. } = self.owner;
-        let (earlier, mut warnings) = (journal.checked_attempts(name)?, Vec::new());
-        if !earlier.iter().any(|attempt| attempt.outcome == Outcome::Unanswered)
-            && let Some(receipt) = landed(&client.snapshot()?, &earlier)?
-        {
-            warnings.push(Warning::Interrupted(receipt));
-            journal.forget([name])?;
+    fn begin_order(
+        &mut self,
+        name: PaymentName,
+        actions: &[Action],
+    ) -> Result<(RandomId, Vec<Warning>), Error> {
+        let Owner { journal, client, pay_anyway, .. } = self.owner;
+        let (earlier, now, mut warnings) =
+            (journal.checked_attempts(name)?, client.snapshot()?, Vec::new());
+        if let Some(receipt) = landed(&now, &earlier)? {
+            if !earlier.iter().any(|attempt| attempt.outcome == Outcome::Unanswered) {
+                warnings.push(Warning::Interrupted(receipt));
+                journal.forget([name])?;
+            } else if let Some(later) = self.unknown_debit_above(&now, receipt.height, actions)? {
+                if !pay_anyway {
+                    return Err(Error::JournalBehind { height: receipt.height, later });
+                }
+                journal.forget([name])?;
+            }
         }
         self.order = Some(Order { name, landed: None });
         Ok((RandomId(random()), warnings))
@@ -139,6 +165,10 @@ impl Safeguard for ByJournal<'_> {
         }
     }
 
+    fn rival_above(&mut self, now: &Snapshot<'_>, height: u64) -> Result<Option<u64>, Error> {
+        self.unknown_debit_above(now, height, &[])
+    }
+
     fn remembers_proposed_files(&self) -> bool {
         false
     }
@@ -175,6 +205,8 @@ impl Safeguard for ByJournal<'_> {
         let (journal, name) = (&self.owner.journal, self.listed_as(first));
         let last = journal.attempts(name)?.pop();
         let last = last.filter(|it| it.outcome != Outcome::Dead && it.height <= now.head().height);
+        // A line with another id or date makes the same transaction, but its note would be wrong.
+        let last = last.filter(|last| self.history.may_be_for(last.id, payments));
         let Some((last, seed)) = last.zip(journal.last_seed(name)?) else { return Ok(None) };
         self.owner.client.report(Progress::Proving { attempt: 1 });
         match self.prove(&now.rewind(last.height)?, request, seed) {
@@ -196,7 +228,7 @@ impl Safeguard for ByJournal<'_> {
     }
 
     fn listed_under(&self, payment: &Payment) -> Vec<PaymentName> {
-        vec![self.listed_as(payment)]
+        [self.listed_as(payment)].into_iter().chain(payment.older_name).collect()
     }
 
     /// The attempt has expired, or another entry has changed a column that it must have named.

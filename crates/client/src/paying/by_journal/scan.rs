@@ -28,6 +28,7 @@ pub(super) enum Effect {
 
 impl Effect {
     /// What one transaction of these actions would show as.
+    #[deny(clippy::wildcard_enum_match_arm, reason = "a new kind of action needs an effect")]
     pub(super) fn of(actions: &[Action]) -> Self {
         let mut falls = BTreeMap::<_, u64>::new();
         for action in actions {
@@ -42,6 +43,7 @@ impl Effect {
                     let fall = falls.entry(leg.asset.0).or_default();
                     *fall = fall.saturating_add(leg.amount.0);
                 }
+                Action::Transfer(_) => {}
                 _ => {}
             }
         }

@@ -90,7 +90,7 @@ impl Journal {
                 };
                 insert.execute(params![name.0, id.0, height, kept])?;
             }
-            bound.iter().try_for_each(|payment| self.bind(payment))?;
+            bound.iter().try_for_each(|payment| self.bind_content(payment))?;
             note.iter().try_for_each(|note| self.append(note))
         })
     }
@@ -154,7 +154,6 @@ impl Journal {
         &self,
         order: PaymentName,
     ) -> Result<Option<RandomId>, Error> {
-        self.checked_attempts(order)?;
         Ok(self.last_kept(order)?.map(RandomId))
     }
 
@@ -167,6 +166,12 @@ impl Journal {
     pub(in crate::paying) fn mark_unanswered(&self, order: PaymentName) -> Result<(), Error> {
         let sql = "UPDATE attempts SET unanswered = ? WHERE payment = ? AND unanswered = 0";
         self.run(|it| Ok(it.execute(sql, params![Outcome::UNANSWERED, order.0]).map(drop)?))
+    }
+
+    /// Notes that every run which has recorded no outcome has ended without one.
+    pub(in crate::paying) fn mark_all_unanswered(&self) -> Result<(), Error> {
+        let sql = "UPDATE attempts SET unanswered = ? WHERE unanswered = 0";
+        self.run(|connection| Ok(connection.execute(sql, [Outcome::UNANSWERED]).map(drop)?))
     }
 
     /// Notes that a transaction, which is listed under these names, will never land.

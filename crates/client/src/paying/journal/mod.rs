@@ -4,23 +4,26 @@
 //! what it holds is hashed or encrypted with the secret key.
 
 mod attempts;
+mod bindings;
 mod database;
+mod lock;
 mod note;
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use pqtadl_ledger::{EntryId, Fingerprint, SecretKey};
-use rusqlite::{Connection, ErrorCode, OptionalExtension};
+use rusqlite::{Connection, ErrorCode};
 use zeroize::Zeroizing;
 
 pub(super) use self::attempts::{Attempt, Listing, Outcome, ProverSeed, Record};
+pub(super) use self::bindings::UetrMatch;
 use self::database::Failure;
+pub(super) use self::lock::{HANDOVER, Lock};
 pub(super) use self::note::Note;
 use self::note::Sealer;
 use super::names::Namer;
-use super::payment::Identity;
 use crate::{Error, files};
 
 /// The first bytes of the cache's file: a magic and a version.
@@ -83,48 +86,6 @@ impl Journal {
 
     pub(super) fn folder(&self) -> &Path {
         &self.folder
-    }
-
-    /// Shuts out the key's other payments until the lock is dropped or its process dies. They would
-    /// only make each other stale, and whatever the journal holds under the lock is nobody else's.
-    pub(super) fn lock(&self, on_wait: impl FnOnce()) -> Result<Option<File>, Error> {
-        if self.trouble.is_some() {
-            return Ok(None);
-        }
-        self.run(|_| {
-            let path = self.stem.with_extension("lock");
-            // Windows locks no file that is open only to append.
-            let mut options = files::options_with_mode(0o600);
-            let file = options.read(true).write(true).create(true).truncate(false).open(path)?;
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => {
-                    on_wait();
-                    file.lock()?;
-                }
-                outcome => outcome?,
-            }
-            Ok(Some(file))
-        })
-    }
-
-    /// Whether this id has left the wallet with other parties or another sum.
-    pub(super) fn is_bound_otherwise(&self, payment: &Identity) -> Result<bool, Error> {
-        let [name, content] = self.binding(payment);
-        self.run(|connection| {
-            let mut select =
-                connection.prepare_cached("SELECT deed FROM bindings WHERE payment = ?")?;
-            let bound: Option<[u8; 32]> = select.query_one([name], |row| row.get(0)).optional()?;
-            Ok(bound.is_some_and(|bound| bound != content))
-        })
-    }
-
-    fn bind(&self, payment: &Identity) -> Result<(), Failure> {
-        let sql = "INSERT OR IGNORE INTO bindings VALUES (?, ?)";
-        Ok(self.connection.prepare_cached(sql)?.execute(self.binding(payment)).map(drop)?)
-    }
-
-    fn binding(&self, Identity { name, content, .. }: &Identity) -> [[u8; 32]; 2] {
-        [&[][..], &content.0].map(|content| self.namer.hash(&[b"binding", &name.0, content]).0)
     }
 
     pub(super) fn add_notes(&self, notes: &[Note]) -> Result<(), Error> {
