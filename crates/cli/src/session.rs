@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use pqtadl_client::files::{self, Draft, Existing};
 use pqtadl_client::key_file::{self, Passphrase};
-use pqtadl_client::{Client, ErrorKind, Location, journal_beside};
+use pqtadl_client::remote::Access;
+use pqtadl_client::{Client, ErrorKind, Location, cache_beside, journal_beside};
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
 use pqtadl_ledger::{Account, Entry, Name, ProvenKey, SecretKey};
 
@@ -34,7 +35,13 @@ impl Session {
     }
 
     pub(crate) fn client(&self) -> Result<Client> {
-        let client = Client::open(&self.location())?;
+        let warn = |warning: &str| output::warn(warning);
+        let mut client =
+            Client::open_with(&self.location(), &Access::from_env().with_warning(warn))?;
+        let beside_key = || self.key.as_deref().map(cache_beside);
+        if let Some(folder) = variable("PQTADL_CACHE").map(PathBuf::from).or_else(beside_key) {
+            client = client.with_cache(folder, warn);
+        }
         Ok(client.with_progress(progress::report).with_lag_warning(output::lag::note))
     }
 

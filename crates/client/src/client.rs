@@ -2,16 +2,19 @@
 
 use std::fmt;
 use std::io::Read;
+use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
 
 use pqtadl_ledger::{
-    AccountId, Decimals, Entry, Feature, Holder, Name, Operator, ProvenKey, Receipt, Scheme,
-    SchemeWallet, SecretKey, Standing, standing,
+    AccountId, Bookmarks, Decimals, Entry, Feature, Holder, Name, Operator, ProvenKey, Receipt,
+    Scheme, SchemeWallet, SecretKey, Standing, standing,
 };
 use pqtadl_store::{Snapshot, Store};
 use rand_core::Rng;
 
+use crate::cache::{Cache, Subject};
+use crate::remote::Access;
 use crate::{Connection, Error, Location, Rejection, Turn, system_rng};
 
 /// How often an entry is made before its maker gives up.
@@ -53,17 +56,30 @@ pub struct Client {
     pub(crate) connection: Box<dyn Connection>,
     progress: Box<dyn Fn(Progress) + Send + Sync>,
     on_lag: Box<dyn Fn(&str) + Send + Sync>,
+    cache: Option<Cache>,
+    /// The node's URL, if the client was opened at one.
+    url: String,
 }
 
 impl Client {
     /// A client of any connection.
     pub fn new(connection: Box<dyn Connection>) -> Self {
-        Self { connection, progress: Box::new(drop), on_lag: Box::new(|_| ()) }
+        let (progress, on_lag) = (Box::new(drop), Box::new(|_: &str| ()));
+        Self { connection, progress, on_lag, cache: None, url: String::new() }
     }
 
-    /// Opens the ledger at `location`.
+    /// Opens the ledger at `location`. A node is reached as the [environment](Access::from_env) says.
     pub fn open(location: &Location) -> Result<Self, Error> {
-        location.connect().map(Self::new)
+        Self::open_with(location, &Access::from_env())
+    }
+
+    /// Opens the ledger at `location`, and reaches a node by `access`.
+    pub fn open_with(location: &Location, access: &Access) -> Result<Self, Error> {
+        let url = match location {
+            Location::Url(url) => url.trim_end_matches('/').into(),
+            Location::Folder(_) => String::new(),
+        };
+        Ok(Self { url, ..Self::new(location.connect(access)?) })
     }
 
     /// Makes a new ledger in a folder.
@@ -96,6 +112,27 @@ impl Client {
     #[must_use]
     pub fn with_lag_warning(self, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { on_lag: Box::new(warn), ..self }
+    }
+
+    /// Keeps in `folder` how far an auditor has read each account, so that its next balance or
+    /// statement costs only what is new. `warn` is told if the folder cannot be written.
+    #[must_use]
+    pub fn with_cache(self, folder: PathBuf, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { cache: Some(Cache { folder, warn: Box::new(warn) }), ..self }
+    }
+
+    /// Lends `read` the bookmarks that `key` has for `account`, and keeps what it makes of them.
+    pub(crate) fn resume<T>(
+        &self,
+        now: &Snapshot<'_>,
+        (key, account): (&SecretKey, AccountId),
+        read: impl FnOnce(&mut Bookmarks) -> T,
+    ) -> T {
+        let subject = Subject { key, ledger: now.head().ledger, account, url: &self.url };
+        match &self.cache {
+            Some(cache) => cache.resume(&subject, read),
+            None => read(&mut Bookmarks::default()),
+        }
     }
 
     /// The ledger as it stands now: its names, its log, its entries and its columns.

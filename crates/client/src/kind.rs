@@ -273,9 +273,11 @@ fn of_remote(error: &remote::Error) -> ErrorKind {
         Stale(_) => ErrorKind::Stale,
         Refused(_) => ErrorKind::Refused,
         MalformedUrl | NoScheme { .. } | PlainOffLoopback { .. } => ErrorKind::BadInput,
-        MalformedTimeout => ErrorKind::BadInput,
+        MalformedTimeout | MalformedKeyExchange => ErrorKind::BadInput,
         Unreachable { .. } | Unavailable { .. } | Garbled { .. } => ErrorKind::Unavailable,
-        CannotCatchUp { .. } => ErrorKind::Unavailable,
+        Gateway { status: 401 | 403 | 407, .. } | Classical { .. } => ErrorKind::Unauthorized,
+        Gateway { status: 413, .. } => ErrorKind::Refused,
+        Gateway { .. } | CannotCatchUp { .. } => ErrorKind::Unavailable,
         NoToken | Unauthorized { .. } | Forbidden { .. } => ErrorKind::Unauthorized,
         NoAuthorities(_) | Untrusted { .. } => ErrorKind::Unauthorized,
     }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod cache;
 mod client;
 mod connection;
 mod entries;
@@ -14,12 +15,14 @@ mod reading;
 mod receipts;
 pub mod remote;
 pub mod report;
+mod sealer;
 pub mod statement;
 mod terms;
 pub mod trial;
 mod typed;
 mod warning;
 
+pub use cache::cache_beside;
 pub use client::{Client, Progress};
 pub use connection::{Connection, Rejection, Turn};
 pub use entries::{Approval, Inspection, Status};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use pqtadl_store::Store;
 
-use crate::remote::{self, Remote};
+use crate::remote::{self, Access};
 use crate::{Connection, Error};
 
 /// Where a ledger is.
@@ -40,12 +40,10 @@ impl Location {
         }
     }
 
-    pub(crate) fn connect(&self) -> Result<Box<dyn Connection>, Error> {
+    pub(crate) fn connect(&self, access: &Access) -> Result<Box<dyn Connection>, Error> {
         match self {
             Self::Folder(_) => Ok(Box::new(Store::open(self.folder()?)?)),
-            Self::Url(url) => {
-                Ok(Box::new(Remote::connect(url).map_err(pqtadl_store::Error::from)?))
-            }
+            Self::Url(url) => Ok(Box::new(access.connect(url).map_err(pqtadl_store::Error::from)?)),
         }
     }
 
@@ -107,7 +105,10 @@ mod tests {
             (" http://127.0.0.1:7400", "http://127.0.0.1:7400"),
         ] {
             let location = Location::new(given);
-            for refusal in [location.connect().err().unwrap(), location.folder().unwrap_err()] {
+            for refusal in [
+                location.connect(&Access::from_env()).err().unwrap(),
+                location.folder().unwrap_err(),
+            ] {
                 assert!(refusal.to_string().contains(&format!("--ledger {url},")), "{refusal}");
             }
         }

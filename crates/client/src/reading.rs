@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::io::Write;
-use std::ops::ControlFlow;
 
 use pqtadl_ledger::{
-    Account, AccountId, Amount, Asset, AssetId, Attestation, Claim, Finding, Fingerprint, Head,
-    Movement, Name, Question, SecretKey, StatementLine, View, Warning, find_account, get_account,
-    get_asset, list_accounts,
+    Account, AccountId, Amount, Asset, AssetId, Attestation, Balances, Claim, Finding, Fingerprint,
+    Head, Lane, Name, Question, SecretKey, StatementLine, View, Warning, find_account, get_asset,
+    list_accounts,
 };
+
+use pqtadl_store::Snapshot;
 
 use crate::client::wallet;
 use crate::{Client, Error, Progress, system_rng};
@@ -44,15 +45,22 @@ pub struct Auditor {
 impl Client {
     /// The account that a reader means: the named one, for an auditor, or else the key's own.
     pub fn account_for(&self, key: &SecretKey, name: Option<&Name>) -> Result<Account, Error> {
-        let now = self.snapshot()?;
+        Self::account_on(&self.snapshot()?, key, name)
+    }
+
+    fn account_on(
+        now: &Snapshot<'_>,
+        key: &SecretKey,
+        name: Option<&Name>,
+    ) -> Result<Account, Error> {
         if let Some(name) = name {
-            return Ok(find_account(&now, name)?);
+            return Ok(find_account(now, name)?);
         }
         let fingerprint = Fingerprint::of(key.public());
         if let Some(own) = now.account_owned_by(fingerprint)? {
             return Ok(own);
         }
-        let accounts = list_accounts(&now)?.into_iter();
+        let accounts = list_accounts(now)?.into_iter();
         let audited = accounts.filter(|it| it.auditors.contains(&fingerprint)).map(|it| it.name);
         Err(match audited.collect::<Vec<_>>() {
             audited if audited.is_empty() => pqtadl_ledger::Error::NotAMember.into(),
@@ -60,23 +68,33 @@ impl Client {
         })
     }
 
-    /// The balances of an account, for its owner or an auditor. It reads no history.
+    /// The balances of an account, for its owner or an auditor. Only an auditor in the row scheme
+    /// reads history for them, which a [cache](Self::with_cache) cuts to what is new.
     pub fn balances(
         &self,
         key: &SecretKey,
         account: AccountId,
     ) -> Result<BTreeMap<AssetId, Amount>, Error> {
-        let now = self.snapshot()?;
-        let (wallet, holder) = wallet(&now, key);
-        Ok(wallet.balances(holder, account)?.amounts)
+        Ok(self.balances_on(&self.snapshot()?, key, account)?.amounts)
+    }
+
+    fn balances_on(
+        &self,
+        now: &Snapshot<'_>,
+        key: &SecretKey,
+        account: AccountId,
+    ) -> Result<Balances, Error> {
+        let (wallet, holder) = wallet(now, key);
+        expect_every_column(now, account)?;
+        Ok(self
+            .resume(now, (key, account), |kept| wallet.balances_resuming(holder, account, kept))?)
     }
 
     /// The same for the account that a reader [means](Self::account_for), with all that goes with them.
     pub fn holdings(&self, key: &SecretKey, name: Option<&Name>) -> Result<Holdings, Error> {
-        let id = self.account_for(key, name)?.id;
         let now = self.snapshot()?;
-        let ((wallet, holder), account) = (wallet(&now, key), get_account(&now, id)?);
-        let balances = wallet.balances(holder, id)?;
+        let account = Self::account_on(&now, key, name)?;
+        let balances = self.balances_on(&now, key, account.id)?;
         let amounts = balances.amounts.iter().map(|(id, held)| Ok((get_asset(&now, *id)?, *held)));
         let auditors = account.auditors.iter().map(|&key| {
             let owns = now.account_owned_by(key)?.map(|it| it.name);
@@ -98,15 +116,7 @@ impl Client {
         account: AccountId,
         mut each: impl FnMut(StatementLine) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (now, mut outcome) = (self.snapshot()?, Ok(()));
-        let (wallet, holder) = wallet(&now, key);
-        let read = wallet.statement(holder, account, &mut |done, lines: Vec<Movement>| {
-            outcome = lines.into_iter().try_for_each(|it| each(it.line));
-            self.report(Progress::Entries { done, total: now.head().height });
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        outcome?;
-        Ok(read.map(drop).map_err(Error::from)?)
+        self.statement(key, account, |line| each(line.booking)).map(drop)
     }
 
     /// Proves a claim, such as `USD >= 1000`, about the key's account, for the checker who chose
@@ -176,4 +186,9 @@ impl Client {
         now.export(stream, |done, total| self.report(Progress::Entries { done, total }))?;
         Ok(now.head())
     }
+}
+
+/// Tells a snapshot that all of an account's columns will be read, so that few requests fetch them.
+pub(crate) fn expect_every_column(now: &Snapshot<'_>, account: AccountId) -> Result<(), Error> {
+    Ok(now.prefetch(&[account], &Vec::from_iter((0..now.head().lanes()).map(Lane)))?)
 }

@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pqtadl_client::files::{self, Draft, Existing};
 use pqtadl_client::key_file::{self, Passphrase};
 use pqtadl_client::ledger::{Archive, Attestation, Entry, Name, ProvenKey, SecretKey};
+use pqtadl_client::remote::Access;
 use pqtadl_client::report::{self, FileLine, Landed, Proposal};
 use pqtadl_client::statement::Camt053;
-use pqtadl_client::{Client, ErrorKind, Location, Payer, journal_beside, schemes};
+use pqtadl_client::{Client, ErrorKind, Location, Payer, cache_beside, journal_beside, schemes};
 use pyo3::prelude::*;
 use serde::Serialize;
 
@@ -22,6 +23,10 @@ use crate::options::{Making, Payment, Reading, parse};
 #[pyclass(frozen, module = "pqtadl._native")]
 pub(crate) struct Session {
     location: Location,
+    /// The token and the settings of the moment at which it was opened.
+    access: Access,
+    /// The folder of an auditor's cache.
+    cache: Option<PathBuf>,
     key: Option<(SecretKey, PathBuf)>,
     /// Warnings that belong to no result, until Python takes them.
     notes: Arc<Mutex<Vec<String>>>,
@@ -59,11 +64,12 @@ impl Session {
         let note =
             move |it: &str| notes.lock().unwrap_or_else(PoisonError::into_inner).push(it.into());
         detached(py, || {
-            work(
-                &Client::open(&self.location)?
-                    .with_lag_warning(note)
-                    .with_progress(interrupt::report),
-            )
+            let access = self.access.clone().with_warning(note.clone());
+            let mut client = Client::open_with(&self.location, &access)?;
+            if let Some(folder) = self.cache.clone() {
+                client = client.with_cache(folder, note.clone());
+            }
+            work(&client.with_lag_warning(note).with_progress(interrupt::report))
         })
     }
 
@@ -114,8 +120,12 @@ impl Session {
         location: PathBuf,
         key: Option<PathBuf>,
         passphrase: Option<String>,
-        journal: Option<PathBuf>,
+        folders: (Option<PathBuf>, Option<PathBuf>),
+        token: Option<String>,
     ) -> PyResult<Self> {
+        let (journal, cache) = folders;
+        let access = token.into_iter().fold(Access::from_env(), Access::with_token);
+        let cache = cache.or_else(|| key.as_deref().map(cache_beside));
         let passphrase = passphrase.map(Passphrase::from);
         let notes = Arc::new(Mutex::new(Vec::from_iter(
             key.as_deref().and_then(key_file::exposure).map(|it| it.to_string()),
@@ -130,7 +140,8 @@ impl Session {
                 Location::Folder(it) if it.exists() => Location::Folder(std::path::absolute(it)?),
                 other => other,
             };
-            Ok(Self { location, key: key.map(unlock).transpose()?, notes })
+            let cache = cache.map(std::path::absolute).transpose()?;
+            Ok(Self { location, access, cache, key: key.map(unlock).transpose()?, notes })
         })
     }
 
@@ -308,15 +319,23 @@ impl Session {
         })
     }
 
-    fn history(&self, py: Python<'_>, account: Option<&str>) -> PyResult<String> {
-        self.ask(py, |client| {
+    /// Gives the statement's heading, its lines and its warnings.
+    fn statement(
+        &self,
+        py: Python<'_>,
+        account: Option<&str>,
+        since: u64,
+    ) -> PyResult<(String, String, Vec<String>)> {
+        self.run(py, |client| {
             let (key, mut lines) = (self.key()?, Vec::new());
-            let account = client.account_for(key, name(account)?.as_ref())?.id;
-            self.note(client.statement(key, account, |line| -> Outcome<()> {
+            let account = client.account_for(key, name(account)?.as_ref())?;
+            let statement = client.statement_since(key, account.id, since)?;
+            let notes = statement.read(|line| -> Outcome<()> {
                 lines.push(report::Line::from(line));
                 Ok(())
-            })?);
-            Ok(lines)
+            })?;
+            let warnings = notes.warnings.iter().map(ToString::to_string).collect();
+            Ok((json(report::History::of(&account, &statement)), json(lines), warnings))
         })
     }
 

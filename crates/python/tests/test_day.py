@@ -1,6 +1,7 @@
 """What the command does, from Python."""
 
 import datetime
+import os
 import re
 import socket
 import subprocess
@@ -81,6 +82,21 @@ def test_receipts_a_new_key_and_new_auditors(row):
     assert operator.export("all.pqx") == pqtadl.Ledger.restore("copy", "all.pqx").status()
 
 
+def test_a_statement_says_how_far_it_read_and_an_auditor_goes_on_from_there(
+    row: tuple[pqtadl.Wallet, pqtadl.Wallet],
+) -> None:
+    alder, auditor = row[0], pqtadl.Wallet("ledger", "regulator.key", cache="kept")
+    first = auditor.statement(account="Alder")
+    assert (first.account, first.height, len(first.lines)) == ("Alder", 7, 1)
+    alder.pay(1, "USD", to="Birch")
+    [line] = auditor.history(account="Alder", since=first.height + 1)
+    assert [line] == alder.history(since=8) and line.balance == 999
+    assert len(list(Path("kept").iterdir())) == 1 and alder.history(since=9) == []
+    for late in (lambda: alder.history(since=10), lambda: alder.camt053(since=10)):
+        with pytest.raises(pqtadl.NotFoundError):
+            late()
+
+
 def test_the_papers_schemes_say_which_has_references(enter):
     alder, _ = enter("compact")
     with pytest.raises(pqtadl.Error, match="row scheme"):
@@ -103,5 +119,19 @@ def test_through_a_node(row, monkeypatch):
             wallet = pqtadl.Wallet(f"http://127.0.0.1:{port}", "alder.key")
             assert wallet.pay(1, "USD", to="Birch", id="a").height == 8
             assert wallet.balance()["USD"] == 999
+
+            # Each object keeps the token and the settings with which it was opened.
+            url, token = f"http://127.0.0.1:{port}", os.environ["PQTADL_TOKEN"]
+            monkeypatch.setenv("PQTADL_TOKEN", "another-nodes")
+            with pytest.raises(pqtadl.UnauthorizedError):
+                pqtadl.Ledger(url)
+            others = [
+                pqtadl.Ledger(url, token=token),
+                pqtadl.Operator(url, "operator.key", token=token),
+                pqtadl.Wallet(url, "birch.key", token=token),
+            ]
+            monkeypatch.setenv("PQTADL_TIMEOUT", "never")
+            for ledger in (wallet, *others):
+                assert ledger.status().height == 8 and token not in repr(vars(ledger))
         finally:
             node.kill()

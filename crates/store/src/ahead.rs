@@ -1,9 +1,9 @@
-//! Reading ahead. A wallet takes entries and keys one at a time, and each read of a node is a
+//! Reading ahead. A wallet takes entries, keys and records one at a time, and each read of a node is a
 //! round trip.
 
-use pqtadl_ledger::{Account, Fingerprint, PublicKey};
+use pqtadl_ledger::{Account, AccountId, AssetId, ColumnId, Fingerprint, PublicKey};
 
-use crate::snapshot::read_all;
+use crate::snapshot::{read, read_all};
 use crate::source::lock;
 use crate::{Error, Key, Snapshot};
 
@@ -12,7 +12,60 @@ const ENTRY_BYTES: usize = 4 << 20;
 /// How many keys one read fetches: half of those that a source keeps.
 const KEYS: usize = crate::KeyCache::CAPACITY / 2;
 
+/// How many accounts or assets one read fetches: as many as a node gives in one reply.
+const PAGE: u32 = 128;
+/// How many columns of one account one read fetches.
+const COLUMNS: usize = 32;
+
+/// Records that are numbered from 0.
+#[derive(Clone, Copy)]
+pub(crate) enum Register {
+    Accounts,
+    Assets,
+}
+
 impl Snapshot<'_> {
+    /// Fetches the page that holds record `number` from a distant source. The first record that is
+    /// asked for comes alone, since most readers want no other.
+    pub(crate) fn fetch_page(&self, register: Register, number: u32) -> Result<(), Error> {
+        let (count, key): (u32, fn(u32) -> Key) = match register {
+            Register::Accounts => (self.head.accounts, |it| Key::Account(AccountId(it))),
+            Register::Assets => (self.head.assets, |it| Key::Asset(AssetId(it))),
+        };
+        if self.source.is_distant()
+            && !lock(&self.remembered).has(self.head.height, &key(number))
+            && std::mem::replace(&mut lock(&self.ahead).has_fetched[register as usize], true)
+        {
+            let page = (number - number % PAGE..count).take(PAGE as usize);
+            self.recall(self.head.height, &Vec::from_iter(page.map(key)))?;
+        }
+        Ok(())
+    }
+
+    /// The head and the sum of a column. From a distant source, the account's next hinted columns
+    /// come along.
+    pub(crate) fn column_records(
+        &self,
+        id: ColumnId,
+        height: u64,
+    ) -> Result<[Option<Vec<u8>>; 2], Error> {
+        let keys_of = |lane| [Key::Column, Key::Sum].map(|key| key(ColumnId { lane, ..id }));
+        let keys = keys_of(id.lane);
+        if !self.source.is_distant() {
+            return read(self.source, height, &keys);
+        }
+        if !lock(&self.remembered).has(height, &keys[1]) {
+            let hinted = {
+                let ahead = lock(&self.ahead);
+                let lanes = ahead.lanes.iter().filter(|_| ahead.accounts.contains(&id.account));
+                let lanes = lanes.skip_while(|lane| **lane != id.lane).take(COLUMNS);
+                Vec::from_iter(lanes.flat_map(|lane| keys_of(*lane)))
+            };
+            self.recall(height, &hinted)?;
+        }
+        Ok(self.recall(height, &keys)?.try_into().expect("there is a record for each key"))
+    }
+
     /// The first `length` bytes of the packet at `height`. Those listed after it come along.
     pub(crate) fn kept_bytes(&self, height: u64, length: usize) -> Result<Vec<u8>, Error> {
         let mut ahead = lock(&self.ahead);

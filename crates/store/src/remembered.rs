@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use pqtadl_ledger::AccountId;
+use pqtadl_ledger::{AccountId, Lane};
 
 use crate::Key;
 
@@ -21,6 +21,10 @@ pub(crate) struct Remembered {
 impl Remembered {
     pub(crate) fn get(&self, height: u64, key: &Key) -> Option<Option<Vec<u8>>> {
         self.records.get(&(height, key.clone())).cloned()
+    }
+
+    pub(crate) fn has(&self, height: u64, key: &Key) -> bool {
+        self.records.contains_key(&(height, key.clone()))
     }
 
     pub(crate) fn add(&mut self, height: u64, keys: Vec<Key>, records: &[Option<Vec<u8>>]) {
@@ -41,4 +45,8 @@ pub(crate) struct Ahead {
     pub(crate) fetched: BTreeMap<u64, Vec<u8>>,
     /// The accounts of the last hint.
     pub(crate) accounts: Vec<AccountId>,
+    /// The lanes of the last hint.
+    pub(crate) lanes: Vec<Lane>,
+    /// Whether an account has been fetched by its number, and whether an asset has.
+    pub(crate) has_fetched: [bool; 2],
 }

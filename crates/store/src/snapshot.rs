@@ -37,7 +37,7 @@ pub(crate) const PAGE: usize = 64;
 pub struct Snapshot<'s> {
     pub(crate) source: &'s dyn Source,
     pub(crate) head: Head,
-    remembered: Mutex<Remembered>,
+    pub(crate) remembered: Mutex<Remembered>,
     pub(crate) ahead: Mutex<Ahead>,
 }
 

@@ -39,6 +39,11 @@ pub trait Source: Send + Sync {
         Ok(0)
     }
 
+    /// Whether each read is a round trip, so that a snapshot does well to read ahead.
+    fn is_distant(&self) -> bool {
+        false
+    }
+
     /// Where snapshots of this source keep the public keys that they have parsed.
     fn key_cache(&self) -> &KeyCache;
 }

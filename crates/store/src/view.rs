@@ -8,8 +8,9 @@ use pqtadl_ledger::{
     EntryId, Fingerprint, Head, History, Lane, Name, PublicKey, RecordName, View, ViewError,
 };
 
+use crate::ahead::Register;
 use crate::remembered::RECORDS;
-use crate::snapshot::{decode, read};
+use crate::snapshot::decode;
 use crate::source::lock;
 use crate::{Error, Key, Snapshot};
 
@@ -23,6 +24,7 @@ impl View for Snapshot<'_> {
     }
 
     fn account(&self, id: AccountId) -> Result<Option<Account>, ViewError> {
+        self.fetch_page(Register::Accounts, id.0)?;
         self.get(Key::Account(id))
     }
 
@@ -35,6 +37,7 @@ impl View for Snapshot<'_> {
     }
 
     fn asset(&self, id: AssetId) -> Result<Option<Asset>, ViewError> {
+        self.fetch_page(Register::Assets, id.0)?;
         self.get(Key::Asset(id))
     }
 
@@ -60,7 +63,8 @@ impl View for Snapshot<'_> {
             columns.chain([Key::Account(account)])
         });
         self.recall(self.head.height, &Vec::from_iter(keys.take(RECORDS)))?;
-        lock(&self.ahead).accounts = accounts.into();
+        let mut ahead = lock(&self.ahead);
+        (ahead.accounts, ahead.lanes) = (accounts.into(), lanes.into());
         Ok(())
     }
 
@@ -98,15 +102,12 @@ impl History for Snapshot<'_> {
         if height == 0 {
             return Ok(None);
         }
-        let keys = [Key::Column(id), Key::Sum(id)];
-        let [head, sum] = read(self.source, self.reached(height)?, &keys)?;
-        match (
-            decode(&keys[0], height, head.as_deref())?,
-            sum.map(|it| Commitment::from_bytes(&it)),
-        ) {
+        let key = Key::Column(id);
+        let [head, sum] = self.column_records(id, self.reached(height)?)?;
+        match (decode(&key, height, head.as_deref())?, sum.map(|it| Commitment::from_bytes(&it))) {
             (None, None) => Ok(None),
             (Some(head), Some(Ok(sum))) => Ok(Some(Column { head, sum })),
-            _ => Err(Error::damaged(&keys[0], height).into()),
+            _ => Err(Error::damaged(&key, height).into()),
         }
     }
 }

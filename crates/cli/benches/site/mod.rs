@@ -27,7 +27,7 @@ impl Run {
 
 impl Site {
     /// Not in the system's temporary folder, which may be in memory and so have no disk to wait for.
-    fn empty() -> Self {
+    pub(crate) fn empty() -> Self {
         Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
     }
 
@@ -63,13 +63,17 @@ impl Site {
         copy
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        self.0.path()
+    }
+
     pub(crate) fn write(&self, name: &str, content: &str) {
-        fs::write(self.0.path().join(name), content).unwrap();
+        fs::write(self.path().join(name), content).unwrap();
     }
 
     /// Runs a command, and then puts `folder` back as it was.
     pub(crate) fn run_with_copy_of(&self, folder: &str, line: &str) -> Run {
-        let (folder, kept) = (self.0.path().join(folder), Self::empty());
+        let (folder, kept) = (self.path().join(folder), Self::empty());
         copy_folder(&folder, kept.0.path());
         let run = self.run(line);
         copy_folder(kept.0.path(), &folder);
@@ -80,7 +84,7 @@ impl Site {
     pub(crate) fn run(&self, line: &str) -> Run {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pqtadl"));
         command.args(line.split(' ')).args(["--json", "--ledger", "ledger"]);
-        command.current_dir(self.0.path()).env_remove("PQTADL_JOURNAL");
+        command.current_dir(self.path()).env_remove("PQTADL_JOURNAL");
         // A terminal would get a progress bar, which is no part of the work.
         command.stdout(Stdio::piped()).stderr(Stdio::null());
 

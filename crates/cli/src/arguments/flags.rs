@@ -159,7 +159,7 @@ pub(crate) struct History {
     /// Print an ISO 20022 camt.053.001.08 statement of the assets that are named like currencies
     #[arg(long, conflicts_with_all = ["json", "csv"])]
     pub(crate) camt053: bool,
-    /// Start at this height
+    /// Start at this height, such as one past the `height` in the JSON of the last statement
     #[arg(long, value_name = "H")]
     pub(crate) since: Option<u64>,
 }

@@ -24,12 +24,14 @@ Examples:
   pqtadl pay 2500.75 USD --to Birch --key alder.key
 
 Environment:
-  PQTADL_PASSPHRASE  The passphrase of an encrypted key, for scripts
-  PQTADL_JOURNAL     The record of payments made (default: beside the key)
-  PQTADL_TOKEN       The token of the node that --ledger names
-  PQTADL_TIMEOUT     Seconds to wait for that node (default: 30)
-  PQTADL_CA_FILE     PEM authorities for an https node (default: the system's)
-  PQTADL_BACKEND     portable, avx2 or ifma (default: the fastest on this CPU)
+  PQTADL_PASSPHRASE    The passphrase of an encrypted key, for scripts
+  PQTADL_JOURNAL       The record of payments made (default: beside the key)
+  PQTADL_CACHE         How far an auditor has read (default: beside the key)
+  PQTADL_TOKEN         The token of the node that --ledger names
+  PQTADL_TIMEOUT       Seconds to wait for that node (default: 30)
+  PQTADL_CA_FILE       PEM authorities for an https node (default: the system's)
+  PQTADL_KEY_EXCHANGE  post-quantum refuses TLS without ML-KEM (default: any)
+  PQTADL_BACKEND       portable, avx2 or ifma (default: the fastest on this CPU)
 
 The exit status is 0 on success, 1 on refusal or failure, and 2 on misuse.";
 

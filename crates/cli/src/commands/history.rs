@@ -1,10 +1,9 @@
 //! `history`: an account's statement.
 
 use pqtadl_client::Client;
-use pqtadl_client::report::Line;
+use pqtadl_client::report::{self, Line};
 use pqtadl_client::statement::Camt053;
 use pqtadl_ledger::{Account, Feature, SecretKey, Warning};
-use serde_json::json;
 
 use crate::arguments::History;
 use crate::failure::Result;
@@ -46,15 +45,14 @@ fn list(
     ];
     // The reference comes last, so that no text in it can pass for another column.
     let shown = if client.snapshot()?.head().scheme.offers(Feature::References) { 8 } else { 5 };
-    let (head, mut warnings) = (json!({ "account": account.name, "history": [] }), Vec::new());
+    let (statement, mut warnings) = (client.statement_since(key, account.id, since)?, Vec::new());
+    let head = output::with(report::History::of(account, &statement), "history", [(); 0]);
     Listing::print(output, head, Table::new(headings.into_iter().take(shown)), |listing| {
-        warnings = client.statement(key, account.id, |line| match line.booking.height < since {
-            true => Ok(()),
-            false => {
-                let line = Line::from(line);
-                listing.push(&line, &cells(&line)[..shown])
-            }
+        let notes = statement.read(|line| {
+            let line = Line::from(line);
+            listing.push(&line, &cells(&line)[..shown])
         })?;
+        warnings = notes.warnings;
         Ok(())
     })?;
     Ok(warnings)

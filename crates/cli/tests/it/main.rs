@@ -46,13 +46,16 @@ mod batches;
 mod codes;
 mod demo;
 mod desk;
+mod gateways;
 mod interface;
 mod keys;
 mod layouts;
 mod once;
 mod pruning;
+mod readings;
 mod records;
 mod rows;
+mod stand_in;
 mod statements;
 mod swaps;
 #[cfg(unix)]

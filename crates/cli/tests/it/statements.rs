@@ -30,7 +30,7 @@ fn a_statement_adds_up(scheme: &str) {
         desk.ok(&format!("history --camt053 --since {height} --account Alder --key regulator.key"))
     };
     assert_eq!(amounts(&since(&height.to_string())), ["100.00", "69.80", "-30.25", "0.05"]);
-    assert_eq!(amounts(&since("999")), ["69.80", "69.80"]);
+    assert_eq!(amounts(&since(&(desk.height() + 1).to_string())), ["69.80", "69.80"]);
 
     let named: &[&str] = if scheme == "row" { &["Birch", "Alder"] } else { &[] };
     assert!(texts(&whole, "<Cdtr><Pty><Nm>").ends_with(named));

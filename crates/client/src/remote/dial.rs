@@ -24,8 +24,54 @@ pub(super) enum Unsent {
     Connection(String),
     #[error("that port does not speak TLS; a node without a certificate is at http://")]
     NotTls,
-    #[error("{0}")]
+    #[error("{}", handshake_in_words(.0))]
     Handshake(rustls::Error),
+    /// What was agreed is not post-quantum, and nothing less is allowed.
+    #[error("{0}")]
+    Classical(String),
+}
+
+/// What is wrong with a server's certificate or its TLS, for whoever has to mend it.
+fn handshake_in_words(error: &rustls::Error) -> String {
+    use rustls::AlertDescription::{CertificateRequired, HandshakeFailure, ProtocolVersion};
+    use rustls::CertificateError::*;
+    use rustls::Error::{AlertReceived, InvalidCertificate, PeerIncompatible};
+
+    match error {
+        // The verifier's own error has no other public form than its name.
+        InvalidCertificate(Other(cause)) if format!("{cause:?}").contains("CaUsedAsEndEntity") => {
+            "its certificate is marked as an authority's, as `openssl req -x509` does by default; \
+             make it again with -addext basicConstraints=critical,CA:FALSE"
+        }
+        InvalidCertificate(Other(cause))
+            if format!("{cause:?}").contains("UnsupportedCertVersion") =>
+        {
+            "its certificate is of X.509 version 1; make it again with a subjectAltName"
+        }
+        InvalidCertificate(UnknownIssuer | BadSignature) => {
+            "its certificate is not signed by an authority that this wallet trusts"
+        }
+        InvalidCertificate(NotValidForName | NotValidForNameContext { .. }) => {
+            "its certificate does not name this host in its subjectAltName"
+        }
+        InvalidCertificate(Expired | ExpiredContext { .. }) => {
+            "its certificate has expired, or this machine's clock is wrong"
+        }
+        InvalidCertificate(NotValidYet | NotValidYetContext { .. }) => {
+            "its certificate is not valid yet, or this machine's clock is wrong"
+        }
+        InvalidCertificate(InvalidPurpose | InvalidPurposeContext { .. }) => {
+            "its certificate is not for a server; make it again with extendedKeyUsage=serverAuth"
+        }
+        AlertReceived(CertificateRequired) => {
+            "it asks for a client certificate, which no wallet has"
+        }
+        AlertReceived(HandshakeFailure | ProtocolVersion) | PeerIncompatible(_) => {
+            "it offers no version or cipher of TLS that this wallet accepts; have it offer TLS 1.3"
+        }
+        other => return other.to_string(),
+    }
+    .into()
 }
 
 impl Unsent {
@@ -38,6 +84,10 @@ impl Unsent {
     }
 
     fn connecting(error: Error) -> Self {
+        let error = match Self::within(error) {
+            Ok(unsent) => return unsent,
+            Err(other) => other,
+        };
         let tls = match error {
             Error::Rustls(cause) => Ok(cause),
             Error::Io(cause) => cause.downcast().map_err(Error::Io),

@@ -31,6 +31,28 @@ pub enum Error {
     /// `PQTADL_TIMEOUT` is not a number.
     #[error("PQTADL_TIMEOUT is not a number of seconds; correct it or unset it")]
     MalformedTimeout,
+    /// `PQTADL_KEY_EXCHANGE` has neither of its two values.
+    #[error("PQTADL_KEY_EXCHANGE is neither `post-quantum` nor `any`; correct it or unset it")]
+    MalformedKeyExchange,
+    /// The server's key exchange has no ML-KEM, and nothing less is allowed. Nothing was sent.
+    #[error(
+        "the connection to {url} would use {agreed}, which is not post-quantum, so nothing was sent; \
+         have that server offer TLS 1.3 with X25519MLKEM768, or unset PQTADL_KEY_EXCHANGE"
+    )]
+    Classical {
+        /// The node.
+        url: String,
+        /// The version of TLS and the key exchange that the server chose.
+        agreed: String,
+    },
+    /// A gateway in front of the node answered in its place.
+    #[error("a gateway at {url} answered {status} in the node's place; {}", gateway_advice(*status))]
+    Gateway {
+        /// The node.
+        url: String,
+        /// The HTTP status.
+        status: u16,
+    },
     /// There is no certificate authority to check an https node by.
     #[error(
         "there is no certificate authority to trust ({0}); name a PEM file of them in PQTADL_CA_FILE"
@@ -106,6 +128,19 @@ pub enum Error {
         /// Why the last attempt gave no verdict.
         cause: Box<Error>,
     },
+}
+
+fn gateway_advice(status: u16) -> &'static str {
+    match status {
+        300..=399 => "a wallet follows no redirect, so give the URL to which it leads",
+        401 | 403 | 407 => {
+            "have it let this machine through, with the Authorization header unchanged"
+        }
+        413 => "raise its limit on the size of a request to that of the largest entry",
+        408 | 429 => "try again later, or raise its limits",
+        504 => "check that the node is running, and that the gateway waits a minute for it",
+        _ => "check that the node behind it is running, and try again",
+    }
 }
 
 impl From<Error> for pqtadl_store::Error {

@@ -1,19 +1,18 @@
 //! One HTTP exchange with a node, and what its failure means.
 
-use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Deserialize;
 use ureq::http::header::{AUTHORIZATION, CONTENT_TYPE};
 use ureq::http::{HeaderValue, StatusCode};
-use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::unversioned::resolver::Resolver;
-use ureq::unversioned::transport::DefaultConnector;
+use ureq::unversioned::transport::{Connector, TcpConnector};
 use ureq::{Agent, RequestBuilder};
 
+use super::access::{Options, Warn};
 use super::dial::{Dial, Unsent, in_words};
 use super::error::Error;
+use super::tls::Tls;
 
 const CONNECT_TIME: Duration = Duration::from_secs(10);
 /// How long a node may be silent. It answers even an entry that is not final well within this.
@@ -96,7 +95,7 @@ impl Endpoint {
     pub(super) fn new(
         url: String,
         token: &str,
-        authorities: Option<&Path>,
+        (options, warn): (&Options, Option<Warn>),
         resolver: impl Resolver,
     ) -> Result<Self, Error> {
         // An editor may have put a byte-order mark in the token's file.
@@ -109,18 +108,22 @@ impl Endpoint {
         authorization.set_sensitive(true);
 
         // Neither a proxy from the environment nor a redirect may take the token elsewhere.
-        let mut config = Agent::config_builder()
+        let config = Agent::config_builder()
             .proxy(None)
             .max_redirects(0)
             .http_status_as_error(false)
             .user_agent(concat!("pqtadl/", env!("CARGO_PKG_VERSION")))
             .max_idle_age(IDLE_TIME)
-            .timeout_global(Some(EXCHANGE_TIME));
-        if url.starts_with("https:") {
-            config = config.tls_config(tls(authorities)?);
-        }
-        let agent =
-            Agent::with_parts(config.build(), Dial(DefaultConnector::new()), Dial(resolver));
+            .timeout_global(Some(EXCHANGE_TIME))
+            .build();
+        let (tcp, resolver) = (TcpConnector::default(), Dial(resolver));
+        let agent = match url.starts_with("https:") {
+            true => {
+                let secured = Connector::<()>::chain(tcp, Tls::new(&url, options, warn)?);
+                Agent::with_parts(config, Dial(secured), resolver)
+            }
+            false => Agent::with_parts(config, Dial(tcp), resolver),
+        };
         Ok(Self { agent, url, authorization })
     }
 
@@ -176,11 +179,15 @@ impl Endpoint {
             Failure::Unsent(cause @ (Unsent::NotTls | Unsent::Handshake(_))) => {
                 Error::Untrusted { url, reason: cause.to_string() }
             }
+            Failure::Unsent(Unsent::Classical(agreed)) => Error::Classical { url, agreed },
             Failure::Unsent(cause) => Error::Unreachable {
                 url,
                 reason: format!("{cause}, so nothing was sent this time"),
             },
             Failure::Broken(cause) => Error::Unreachable { url, reason: in_words(cause) },
+            Failure::Answered(status, None) if is_a_gateways(status) => {
+                Error::Gateway { url, status: status.as_u16() }
+            }
             Failure::Garbled | Failure::Answered(_, None) => self.garbled(),
             Failure::Answered(status, Some(reason)) => match status.as_u16() {
                 401 => Error::Unauthorized { url },
@@ -196,6 +203,11 @@ impl Endpoint {
     pub(super) fn garbled(&self) -> Error {
         Error::Garbled { url: self.url.clone() }
     }
+}
+
+/// Whether a reply that is not a node's has a status that a gateway in front of one gives.
+fn is_a_gateways(status: StatusCode) -> bool {
+    matches!(status.as_u16(), 300..=399 | 401 | 403 | 407 | 408 | 413 | 429 | 500..)
 }
 
 /// How long a node may be silent when this much patience is `left`.
@@ -216,24 +228,6 @@ fn message_in(body: &[u8]) -> Option<String> {
 /// A node's text, cut to a length and without control characters.
 pub(super) fn printable(text: &str) -> String {
     text.chars().filter(|it| !it.is_control()).take(MESSAGE_CHARS).collect()
-}
-
-fn tls(authorities: Option<&Path>) -> Result<TlsConfig, Error> {
-    let found = match authorities {
-        Some(file) => rustls_native_certs::load_certs_from_paths(Some(file), None),
-        None => rustls_native_certs::load_native_certs(),
-    };
-    if found.certs.is_empty() {
-        let reason = found.errors.first().map_or("none was found".into(), ToString::to_string);
-        return Err(Error::NoAuthorities(reason));
-    }
-    let roots = found.certs.iter().map(|der| Certificate::from_der(der).to_owned());
-    // Its first key share is X25519MLKEM768, which every node takes.
-    let provider = rustls::crypto::aws_lc_rs::default_provider();
-    Ok(TlsConfig::builder()
-        .unversioned_rustls_crypto_provider(provider.into())
-        .root_certs(RootCerts::Specific(Arc::new(roots.collect())))
-        .build())
 }
 
 #[cfg(test)]

@@ -13,59 +13,47 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod access;
 mod courtesy;
 mod dial;
 mod error;
 mod http;
+mod key_shelf;
 mod lag;
 mod reading;
 #[cfg(test)]
 mod tests;
+mod tls;
 mod url;
 
-use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use std::{env, fmt, thread};
+use std::{fmt, thread};
 
+use access::Warn;
+pub use access::{Access, Options};
 use courtesy::Courtesy;
 pub use error::Error;
 use http::{Endpoint, Failure, Request};
+use key_shelf::KeyShelf;
 use pqtadl_ledger::limits::MAX_ENTRY_BYTES;
-use pqtadl_ledger::{Entry, EntryId, Head, Receipt};
+use pqtadl_ledger::{Entry, EntryId, Head, Receipt, Standing, standing};
 use pqtadl_store::{KeyCache, Snapshot};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use ureq::unversioned::resolver::{DefaultResolver, Resolver};
-use zeroize::Zeroizing;
 
 use crate::{Connection, Rejection, Turn};
 
 /// The pause before a second attempt. It doubles up to a second.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 
-/// How to deal with a node.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Options {
-    /// How long to go on trying while the node is busy or silent, or an entry is not final. 30 s by
-    /// default. With zero, each request is made once, and waits up to 30 s for its answer.
-    pub patience: Duration,
-    /// A PEM file of the only certificate authorities to trust. By default, the system's.
-    pub authorities: Option<PathBuf>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { patience: Duration::from_secs(30), authorities: None }
-    }
-}
-
 /// A node, as a [`Source`](pqtadl_store::Source) of records and a [`Connection`] for a [`Client`](crate::Client).
 pub struct Remote {
     endpoint: Endpoint,
     patience: Duration,
     keys: KeyCache,
+    shelf: Mutex<KeyShelf>,
     courtesy: Courtesy,
     /// What the last status said against the node's height.
     lag: Mutex<Option<String>>,
@@ -74,33 +62,24 @@ pub struct Remote {
 impl Remote {
     /// The node at `url`, which is loopback or https. Nothing is sent yet.
     pub fn new(url: &str, token: &str, options: Options) -> Result<Self, Error> {
-        Self::resolving_with(DefaultResolver::default(), url, token, options)
+        Self::resolving_with(DefaultResolver::default(), url, token, (&options, None))
     }
 
     fn resolving_with(
         resolver: impl Resolver,
         url: &str,
         token: &str,
-        Options { patience, authorities }: Options,
+        (options, warn): (&Options, Option<Warn>),
     ) -> Result<Self, Error> {
-        let endpoint = Endpoint::new(url::parse(url)?, token, authorities.as_deref(), resolver)?;
-        let (keys, courtesy, lag) = Default::default();
-        Ok(Self { endpoint, patience, keys, courtesy, lag })
+        let endpoint = Endpoint::new(url::parse(url)?, token, (options, warn), resolver)?;
+        let (keys, shelf, courtesy, lag) = Default::default();
+        Ok(Self { endpoint, patience: options.patience, keys, shelf, courtesy, lag })
     }
 
-    /// As [`new`](Self::new), with the token in `PQTADL_TOKEN`, the patience in `PQTADL_TIMEOUT`
-    /// (seconds), and the authorities' file in `PQTADL_CA_FILE`.
+    /// As [`new`](Self::new), with the token and the options that the
+    /// [environment](Access::from_env) gives.
     pub fn connect(url: &str) -> Result<Self, Error> {
-        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
-        let mut options = Options {
-            authorities: variable("PQTADL_CA_FILE").map(Into::into),
-            ..Options::default()
-        };
-        if let Some(seconds) = variable("PQTADL_TIMEOUT") {
-            let seconds: Option<u32> = seconds.to_str().and_then(|text| text.parse().ok());
-            options.patience = Duration::from_secs(seconds.ok_or(Error::MalformedTimeout)?.into());
-        }
-        Self::new(url, &Zeroizing::new(env::var("PQTADL_TOKEN").unwrap_or_default()), options)
+        Access::from_env().connect(url)
     }
 
     /// Submits an entry, and returns once it is final.
@@ -129,11 +108,18 @@ impl Remote {
                 }
                 _ => Err(undecided(self.endpoint.garbled())),
             },
-            Err(stale @ Error::Stale(_)) => Err(stale),
+            Err(stale @ Error::Stale(_)) if !in_doubt || self.shows_lapsed(entry) => Err(stale),
             // A refusal speaks only for the last attempt, and a node that lags may give one.
             Err(error) if in_doubt => Err(undecided(error)),
             Err(error) => Err(error),
         }
+    }
+
+    /// Whether the node's ledger shows that an entry can never land. A node that lags calls stale
+    /// even an entry that the others will take.
+    fn shows_lapsed(&self, entry: &Entry) -> bool {
+        Snapshot::latest(self)
+            .is_ok_and(|now| matches!(standing(&now, entry), Ok(Standing::Lapsed)))
     }
 
     /// Repeats a request while `again` says to and patience, counted from `start`, lasts.
@@ -167,6 +153,14 @@ impl Remote {
 
     fn parse<T: DeserializeOwned>(&self, reply: &[u8]) -> Result<T, Error> {
         serde_json::from_slice(reply).map_err(|_| self.endpoint.garbled())
+    }
+}
+
+impl Access {
+    /// The node at `url`, which is loopback or https. Nothing is sent yet.
+    pub fn connect(&self, url: &str) -> Result<Remote, Error> {
+        let settings = (&self.options()?, self.warn.clone());
+        Remote::resolving_with(DefaultResolver::default(), url, &self.token, settings)
     }
 }
 

@@ -17,6 +17,29 @@ use super::{Error, FIRST_PAUSE, Remote, lag};
 /// The most records, or excerpts, that a node gives in one reply.
 const RECORDS_AT_ONCE: usize = 128;
 
+impl Remote {
+    /// As many records as one reply holds.
+    fn records<'k>(
+        &self,
+        height: u64,
+        keys: impl Iterator<Item = &'k Key>,
+    ) -> Result<Vec<Option<Vec<u8>>>, Error> {
+        #[derive(Deserialize)]
+        struct Reply {
+            records: Vec<Option<String>>,
+        }
+        let names: Vec<_> = keys.map(Key::to_string).collect();
+        let query = json!({ "height": height, "keys": names }).to_string();
+        let Reply { records } = self.ask(&Request::Query("/v1/records", &query))?;
+        if records.len() != names.len() {
+            return Err(self.endpoint.garbled());
+        }
+        let decoded =
+            records.into_iter().map(|it| it.map(|text| BASE64_STANDARD.decode(text)).transpose());
+        decoded.collect::<Result<_, _>>().map_err(|_| self.endpoint.garbled())
+    }
+}
+
 impl Source for Remote {
     fn height(&self) -> Result<u64, pqtadl_store::Error> {
         let start = Instant::now();
@@ -40,25 +63,23 @@ impl Source for Remote {
     }
 
     fn read(&self, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, pqtadl_store::Error> {
-        #[derive(Deserialize)]
-        struct Reply {
-            records: Vec<Option<String>>,
-        }
-        let mut all = Vec::with_capacity(keys.len());
-        for keys in keys.chunks(RECORDS_AT_ONCE) {
-            let names: Vec<_> = keys.iter().map(Key::to_string).collect();
-            let query = json!({ "height": height, "keys": names }).to_string();
-            let request = Request::Query("/v1/records", &query);
-            let Reply { records } = self.ask(&request)?;
-            if records.len() != keys.len() {
-                return Err(self.endpoint.garbled().into());
-            }
-            for record in records {
-                let bytes = record.map(|text| BASE64_STANDARD.decode(text)).transpose();
-                all.push(bytes.map_err(|_| self.endpoint.garbled())?);
+        let shelf = || self.shelf.lock().unwrap_or_else(PoisonError::into_inner);
+        let shelved = |key: &Key| match key {
+            Key::PublicKey(fingerprint) => shelf().get(*fingerprint, height),
+            _ => None,
+        };
+        let mut records: Vec<_> = keys.iter().map(shelved).collect();
+        let missing: Vec<_> = (0..keys.len()).filter(|place| records[*place].is_none()).collect();
+        for places in missing.chunks(RECORDS_AT_ONCE) {
+            let fetched = self.records(height, places.iter().map(|place| &keys[*place]))?;
+            for (&place, record) in places.iter().zip(fetched) {
+                if let (Key::PublicKey(fingerprint), Some(bytes)) = (&keys[place], &record) {
+                    shelf().put(*fingerprint, height, bytes);
+                }
+                records[place] = record;
             }
         }
-        Ok(all)
+        Ok(records)
     }
 
     fn find(&self, prefix: &str) -> Result<Vec<EntryId>, pqtadl_store::Error> {
@@ -105,6 +126,10 @@ impl Source for Remote {
 
     fn pruned(&self) -> Result<u64, pqtadl_store::Error> {
         Ok(self.ask::<NodeStatus>(&Request::Get("/v1/status"))?.pruned)
+    }
+
+    fn is_distant(&self) -> bool {
+        true
     }
 
     fn key_cache(&self) -> &KeyCache {

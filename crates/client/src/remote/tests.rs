@@ -67,7 +67,7 @@ fn port_that_says(reply: Option<&'static [u8]>) -> (SocketAddr, mpsc::Receiver<T
 fn with_an_authority(patience: Duration) -> (Options, tempfile::NamedTempFile) {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(b"-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n").unwrap();
-    (Options { patience, authorities: Some(file.path().into()) }, file)
+    (Options { patience, authorities: Some(file.path().into()), ..Options::default() }, file)
 }
 
 #[test]
@@ -175,7 +175,8 @@ fn a_name_that_does_not_resolve_means_that_nothing_was_sent() {
 
     let (options, _file) = with_an_authority(PATIENCE);
     let node =
-        Remote::resolving_with(KnowsNoName, "https://node.invalid", "token", options).unwrap();
+        Remote::resolving_with(KnowsNoName, "https://node.invalid", "token", (&options, None))
+            .unwrap();
     let Err(Rejection::Refused(reason)) = Connection::submit(&node, &ENTRY) else { panic!() };
     let told = reason.to_string();
     assert!(told.contains("does not resolve") && told.contains("nothing was sent"), "{told}");

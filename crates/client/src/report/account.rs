@@ -54,6 +54,23 @@ impl From<Holdings> for Balance {
     }
 }
 
+/// Whose statement it is, and how far it goes. Its [lines](Line) may be very many, and come apart.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct History {
+    /// The account.
+    pub account: Name,
+    /// The height up to which it was read. The next statement starts one past it.
+    pub height: u64,
+}
+
+impl History {
+    /// The heading of a `statement` of `account`.
+    pub fn of(account: &ledger::Account, statement: &statement::Statement<'_>) -> Self {
+        Self { account: account.name.clone(), height: statement.height() }
+    }
+}
+
 /// One line of a statement. Only a scheme with references tells the last three fields.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]

@@ -24,7 +24,7 @@ mod money;
 mod problem;
 mod record;
 
-pub use self::account::{Balance, Finding, Line, Reader};
+pub use self::account::{Balance, Finding, History, Line, Reader};
 pub use self::batch::{
     Batch, FileLine, FileSummary, FileTotals, FurtherColumn, LayoutDraft, LeftOut, Transaction,
 };

@@ -5,8 +5,8 @@ use std::fmt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use pqtadl_ledger::{
-    Account, AccountId, Amount, Asset, Date, Decimals, SecretKey, StatementLine, get_account,
-    list_assets,
+    Account, AccountId, Amount, Asset, Date, Decimals, SecretKey, StatementLine, StatementNotes,
+    get_account, list_assets,
 };
 use quick_xml::escape::escape;
 
@@ -29,20 +29,20 @@ pub struct Camt053 {
     id: String,
     heights: [u64; 2],
     made: (Date, u64),
-    statements: Vec<Statement>,
+    statements: Vec<Run>,
     notes: Vec<String>,
 }
 
 /// An unbroken run of one currency's entries.
 #[derive(Debug, Clone)]
-struct Statement {
+struct Run {
     currency: String,
     decimals: Decimals,
     opening: Amount,
     lines: Vec<Line>,
 }
 
-impl Statement {
+impl Run {
     fn of(asset: &Asset, opening: Amount) -> Self {
         Self {
             currency: asset.name.to_string(),
@@ -84,30 +84,35 @@ impl Camt053 {
         account: AccountId,
         since: u64,
     ) -> Result<Self, Error> {
-        let now = client.snapshot()?;
+        let (statement, mut lines) = (client.statement_since(key, account, since)?, Vec::new());
+        let now = &statement.now;
         let is_currency = |it: &Asset| {
             let name = it.name.as_str();
             name.len() == 3 && name.bytes().all(|letter| letter.is_ascii_uppercase())
         };
         let (currencies, others): (Vec<_>, Vec<_>) =
-            list_assets(&now)?.into_iter().partition(is_currency);
+            list_assets(now)?.into_iter().partition(is_currency);
+        let StatementNotes { opening, warnings, .. } = statement.read(|line| {
+            lines.extend(is_currency(&line.asset).then_some(line));
+            Ok::<_, Error>(())
+        })?;
+        let first_run = |it: &Asset| Run::of(it, opening.get(&it.id).copied().unwrap_or_default());
         let mut runs: BTreeMap<_, _> =
-            currencies.iter().map(|it| (it.id, vec![Statement::of(it, Amount(0))])).collect();
-        let warnings = client.statement_on(&now, key, account, |line| {
-            let StatementLine { height, balance, brought_forward, .. } = line.booking;
-            let Some(runs) = runs.get_mut(&line.asset.id) else { return Ok::<_, Error>(()) };
+            currencies.iter().map(|it| (it.id, vec![first_run(it)])).collect();
+        for line in lines {
+            let StatementLine { balance, brought_forward, .. } = line.booking;
+            let runs = runs.entry(line.asset.id).or_default();
             match runs.last_mut() {
-                Some(run) if height >= since && !brought_forward => run.lines.push(line),
+                Some(run) if !brought_forward => run.lines.push(line),
                 Some(run) if run.lines.is_empty() => run.opening = balance,
                 Some(run) if run.closing() == balance => {}
                 // An auditor could not read what came between two of its terms.
-                _ => runs.push(Statement::of(&line.asset, balance)),
+                _ => runs.push(Run::of(&line.asset, balance)),
             }
-            Ok(())
-        })?;
+        }
 
         let (fitting, unfit): (Vec<_>, Vec<_>) =
-            runs.into_values().partition(|runs| runs.iter().all(Statement::fits));
+            runs.into_values().partition(|runs| runs.iter().all(Run::fits));
         let left_out = |why: &str, names: Vec<&str>| {
             (!names.is_empty()).then(|| format!("left out, since {why}: {}", names.join(", ")))
         };
@@ -123,7 +128,7 @@ impl Camt053 {
         if statements.is_empty() {
             // A message must have a statement. XXX is the code for no currency.
             let decimals = Decimals::new(0).map_err(pqtadl_ledger::Error::from)?;
-            statements.push(Statement {
+            statements.push(Run {
                 currency: "XXX".into(),
                 decimals,
                 opening: Amount(0),
@@ -133,7 +138,7 @@ impl Camt053 {
         let (head, clock) = (now.head(), SystemTime::now().duration_since(UNIX_EPOCH));
         let id = blake3::hash(format!("{} {} {since}", head.state, account.0).as_bytes());
         Ok(Self {
-            account: get_account(&now, account)?,
+            account: get_account(now, account)?,
             id: id.to_hex()[..24].into(),
             heights: [since.max(1), head.height],
             made: (today(), clock.unwrap_or_default().as_secs() % 86_400),
@@ -147,7 +152,7 @@ impl Camt053 {
         &self.notes
     }
 
-    fn statement(&self, xml: &mut Xml, statement: &Statement, number: usize) -> fmt::Result {
+    fn statement(&self, xml: &mut Xml, statement: &Run, number: usize) -> fmt::Result {
         let (name, [first, last]) = (self.account.name.as_str(), self.heights);
         xml.leaf("Id", &format!("{}-{number}", self.id))?;
         xml.leaf("CreDtTm", &self.time())?;
@@ -173,7 +178,10 @@ impl Camt053 {
                 xml.within("Ntry", |xml| entry(xml, line, place, name))?;
             }
         }
-        xml.leaf("AddtlStmtInf", &format!("Heights {first} to {last}"))
+        match first <= last {
+            true => xml.leaf("AddtlStmtInf", &format!("Heights {first} to {last}")),
+            false => xml.leaf("AddtlStmtInf", &format!("No entry after height {last}")),
+        }
     }
 
     fn time(&self) -> String {

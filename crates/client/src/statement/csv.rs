@@ -15,17 +15,18 @@ impl Client {
         since: u64,
         mut write: impl FnMut(&str) -> Result<(), E>,
     ) -> Result<Vec<Warning>, E> {
-        let now = self.snapshot()?;
+        let statement = self.statement_since(key, account, since)?;
+        let now = &statement.now;
         let tells = now.head().scheme.offers(Feature::References);
         let more = if tells { ",counterparty,reference,date" } else { "" };
         // Excel reads UTF-8 only after a byte-order mark, which trips simpler readers. So it is
         // written only if needed, and text waits for as long as a reference may yet need it.
-        let assets = list_assets(&now).map_err(Error::from)?;
+        let assets = list_assets(now).map_err(Error::from)?;
         let mut marked = assets.iter().any(|asset| !asset.name.as_str().is_ascii());
         let mark = if marked { "\u{feff}" } else { "" };
         let mut waiting = format!("{mark}height,id,asset,change,balance{more}\n");
-        let warnings = self.statement_on(&now, key, account, |line| {
-            let row = if line.booking.height < since { return Ok(()) } else { row(&line, tells) };
+        let notes = statement.read(|line| {
+            let row = row(&line, tells);
             if !marked && !row.is_ascii() {
                 waiting.insert(0, '\u{feff}');
                 marked = true;
@@ -33,7 +34,7 @@ impl Client {
             waiting += &row;
             if marked || !tells { write(&std::mem::take(&mut waiting)) } else { Ok(()) }
         })?;
-        write(&waiting).map(|()| warnings)
+        write(&waiting).map(|()| notes.warnings)
     }
 }
 

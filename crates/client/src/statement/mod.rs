@@ -22,4 +22,4 @@ mod csv;
 mod line;
 
 pub use self::camt053::Camt053;
-pub use self::line::Line;
+pub use self::line::{Line, Statement};

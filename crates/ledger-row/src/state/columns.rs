@@ -39,8 +39,12 @@ impl ColumnSum {
     }
 
     pub(crate) fn of(records: &Records<'_>, account: AccountId, lane: Lane) -> Result<Self, Error> {
-        let (tally, columns) = load_one(records, Group::of(account), lane)?;
-        Ok(columns.take(&tally, account))
+        let group = [Group::of(account)];
+        let mut tallies = tallies(records, &group, lane)?;
+        // The other members' offsets do not bear on this column, and each would be a read.
+        let own = tallies[0].has_offset[slot(account)];
+        tallies[0].has_offset = core::array::from_fn(|other| own && other == slot(account));
+        Ok(load(records, &group, lane, &tallies)?[0].take(&tallies[0], account))
     }
 
     /// A column's count alone, which takes no sums.

@@ -15,6 +15,7 @@ mod memos;
 mod notices;
 mod order;
 mod payments;
+mod resuming;
 mod showing;
 mod swaps;
 mod terms;

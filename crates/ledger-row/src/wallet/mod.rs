@@ -11,6 +11,7 @@ mod approve;
 pub(crate) mod auditors;
 mod authorship;
 mod balances;
+mod bookmarks;
 mod decoys;
 pub(crate) mod draft;
 pub(crate) mod envelope;
@@ -28,9 +29,9 @@ use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use pqtadl_ledger::{
-    AccountId, Attestation, Balances, Decoys, Draft, Entry, EntryId, Error, Feature, Holder, Item,
-    Leg, Movement, Overrides, Payments, Preview, Question, Request, Reviewed, SchemeWallet,
-    Succession, View, Warning, exhaustive::Purpose,
+    AccountId, Attestation, Balances, Bookmarks, Decoys, Draft, Entry, EntryId, Error, Feature,
+    Holder, Item, Leg, Movement, Overrides, Payments, Preview, Question, Request, Reviewed,
+    SchemeWallet, StatementNotes, Succession, View, Warning, exhaustive::Purpose,
 };
 use rand_core::CryptoRng;
 use reader::Reader;
@@ -121,7 +122,16 @@ impl SchemeWallet for RowWallet {
     }
 
     fn balances(&self, holder: Holder<'_>, account: AccountId) -> Result<Balances, Error> {
-        balances::balances(&Reader::of(holder, account)?)
+        self.balances_resuming(holder, account, &mut Bookmarks::default())
+    }
+
+    fn balances_resuming(
+        &self,
+        holder: Holder<'_>,
+        account: AccountId,
+        bookmarks: &mut Bookmarks,
+    ) -> Result<Balances, Error> {
+        balances::balances(&Reader::of(holder, account)?, bookmarks)
     }
 
     fn changes(
@@ -139,7 +149,18 @@ impl SchemeWallet for RowWallet {
         account: AccountId,
         each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
     ) -> Result<Vec<Warning>, Error> {
-        balances::statement(&Reader::of(holder, account)?, each)
+        Ok(self.statement_since(holder, account, 0, &mut Bookmarks::default(), each)?.warnings)
+    }
+
+    fn statement_since(
+        &self,
+        holder: Holder<'_>,
+        account: AccountId,
+        since: u64,
+        bookmarks: &mut Bookmarks,
+        each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
+    ) -> Result<StatementNotes, Error> {
+        balances::statement(&Reader::of(holder, account)?, since, bookmarks, each)
     }
 
     fn prove_claim(

@@ -59,6 +59,14 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
+    /// The same reader as of an earlier height, by which the account had joined.
+    pub(super) fn as_of(&self, height: u64) -> Result<Self, Error> {
+        let (ledger, key, account) = (self.ledger, self.key, self.account.clone());
+        let lineage = Lineage::of(&Records::at(ledger, height), account.id)?;
+        let earlier = key.earlier_seeds().iter().map(SecretKey::from_seed).collect();
+        Ok(Self { ledger, head: ledger.head_at(height)?, account, lineage, key, earlier })
+    }
+
     pub(super) fn records(&self) -> Records<'a> {
         Records::at(self.ledger, self.head.height)
     }

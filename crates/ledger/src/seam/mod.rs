@@ -13,6 +13,7 @@ mod outline;
 mod payments;
 pub(crate) mod report;
 mod request;
+mod resuming;
 mod rules;
 pub(crate) mod scheme;
 mod wallet;
@@ -24,5 +25,6 @@ pub use report::{Balances, Draft, Movement, Preview, Receipted, Transfer, Warnin
 pub use request::{
     Action, Decoys, Feature, Instruction, Leg, Overrides, PaymentId, PaymentNote, Request,
 };
+pub use resuming::{Bookmarks, StatementNotes};
 pub use rules::{Demand, Footprint, Proven, Rules};
 pub use wallet::{Holder, SchemeWallet, Succession};

@@ -7,8 +7,8 @@ use pqtadl_zkp_etl::SecretKey;
 use rand_core::CryptoRng;
 
 use super::{
-    Balances, Decoys, Draft, Feature, Item, Leg, Movement, Overrides, Payments, Preview, Request,
-    Warning,
+    Balances, Bookmarks, Decoys, Draft, Feature, Item, Leg, Movement, Overrides, Payments, Preview,
+    Request, StatementNotes, Warning,
 };
 use crate::{
     Account, AccountId, Archive, Attestation, Entry, EntryId, Error, Fingerprint, ProvenKey,
@@ -155,6 +155,36 @@ pub trait SchemeWallet: Sync + RefUnwindSafe {
         account: AccountId,
         each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
     ) -> Result<Vec<Warning>, Error>;
+
+    /// The [statement](Self::statement) from height `since` on. A scheme that can skips the entries
+    /// before that, by the account's columns or by `bookmarks`, which it brings up to date.
+    fn statement_since(
+        &self,
+        holder: Holder<'_>,
+        account: AccountId,
+        since: u64,
+        _bookmarks: &mut Bookmarks,
+        each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
+    ) -> Result<StatementNotes, Error> {
+        let mut notes = StatementNotes::default();
+        notes.warnings = self.statement(holder, account, &mut |height, mut lines| {
+            let earlier = lines.extract_if(.., |it| it.line.height < since);
+            notes.opening.extend(earlier.map(|it| (it.line.asset, it.line.balance)));
+            each(height, lines)
+        })?;
+        Ok(notes)
+    }
+
+    /// The [balances](Self::balances). A reader that has to sum entries for them goes on from
+    /// `bookmarks`, and brings those up to date.
+    fn balances_resuming(
+        &self,
+        holder: Holder<'_>,
+        account: AccountId,
+        _bookmarks: &mut Bookmarks,
+    ) -> Result<Balances, Error> {
+        self.balances(holder, account)
+    }
 
     /// Answers a [`Question`] about the key's own account. It refuses a false claim.
     fn prove_claim(

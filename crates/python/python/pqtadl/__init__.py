@@ -46,6 +46,7 @@ from ._results import (
     Receipt,
     Row,
     Shown,
+    Statement,
     Status,
 )
 from ._wallet import Wallet
@@ -86,6 +87,7 @@ __all__ = [
     "Row",
     "Shown",
     "StaleError",
+    "Statement",
     "Status",
     "StorageError",
     "UnauthorizedError",

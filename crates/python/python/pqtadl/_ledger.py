@@ -53,16 +53,25 @@ def proposal(answer: tuple[str, bytes]) -> Proposal:
 
 
 class Ledger:
-    """A ledger, in a folder or at a node's URL. A node's token is taken from `PQTADL_TOKEN`."""
+    """A ledger, in a folder or at a node's URL.
 
-    def __init__(self, ledger: Path) -> None:
-        self._open(ledger, None, None, None)
+    It keeps the node's `token`, which is `PQTADL_TOKEN` by default, and the other settings as they
+    are when it is opened.
+    """
+
+    def __init__(self, ledger: Path, *, token: str | None = None) -> None:
+        self._open(ledger, None, None, (None, None), token)
 
     def _open(
-        self, ledger: Path, key: Path | None, passphrase: str | None, journal: Path | None
+        self,
+        ledger: Path,
+        key: Path | None,
+        passphrase: str | None,
+        journal_and_cache: tuple[Path | None, Path | None],
+        token: str | None,
     ) -> None:
         self._name = os.fspath(ledger)
-        self._session = _native.Session(ledger, key, secret(passphrase), journal)
+        self._session = _native.Session(ledger, key, secret(passphrase), journal_and_cache, token)
         self.status()
 
     def _call(self, call: Callable[[_native.Session], T]) -> T:
@@ -81,7 +90,7 @@ class Ledger:
     @staticmethod
     def restore(folder: Path, export: Path) -> "Ledger":
         """Verifies an export into a new ledger. A damaged one leaves nothing."""
-        _native.Session(folder, None, None, None).restore(export)
+        _native.Session(folder, None, None, (None, None), None).restore(export)
         return Ledger(folder)
 
     def export(self, path: Path) -> Status:
@@ -143,8 +152,10 @@ def secret(passphrase: str | None) -> str | None:
 class Operator(Ledger):
     """A ledger, with the key that admits its accounts and assets."""
 
-    def __init__(self, ledger: Path, key: Path, *, passphrase: str | None = None) -> None:
-        self._open(ledger, key, passphrase, None)
+    def __init__(
+        self, ledger: Path, key: Path, *, passphrase: str | None = None, token: str | None = None
+    ) -> None:
+        self._open(ledger, key, passphrase, (None, None), token)
 
     @classmethod
     def create(
@@ -156,7 +167,7 @@ class Operator(Ledger):
         passphrase: str | None = None,
     ) -> "Operator":
         """Makes a new ledger in a folder."""
-        _native.Session(folder, key, secret(passphrase), None).create(scheme)
+        _native.Session(folder, key, secret(passphrase), (None, None), None).create(scheme)
         return cls(folder, key, passphrase=passphrase)
 
     def add_account(self, name: str, pub: Path, *, auditors: Sequence[Path] = ()) -> Landed:

@@ -142,6 +142,16 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Statement:
+    """An account's lines, up to a height."""
+
+    account: str
+    height: int
+    lines: list[Line]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
 class Row:
     """A row of a payment file, as it was understood. One with no payer is an issuance."""
 

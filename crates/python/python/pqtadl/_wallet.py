@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from ._arguments import Amount, Path, Reading, digits, file_of, listed, text
 from ._ledger import Ledger, data_of, proposal
-from ._results import Batch, KeyFiles, Landed, Line, Proposal, parse
+from ._results import Batch, KeyFiles, Landed, Line, Proposal, Statement, parse
 
 
 def _payment(kind: object, amount: Amount, asset: str, id: str | None, ref: str | None) -> str:
@@ -19,6 +19,7 @@ class Wallet(Ledger):
     """A ledger, with an owner's or an auditor's key. The key is never a Python object.
 
     The journal is the folder that the command uses: `PQTADL_JOURNAL`, or else beside the key.
+    So is an auditor's cache, with `PQTADL_CACHE`.
     `without_earlier_keys` and the arguments of the methods are the command's flags.
     """
 
@@ -30,9 +31,13 @@ class Wallet(Ledger):
         passphrase: str | None = None,
         journal: Path | None = None,
         without_earlier_keys: bool = False,
+        token: str | None = None,
+        cache: Path | None = None,
     ) -> None:
         self._without_earlier_keys = without_earlier_keys
-        self._open(ledger, key, passphrase, journal or os.environ.get("PQTADL_JOURNAL") or None)
+        journal = journal or os.environ.get("PQTADL_JOURNAL") or None
+        cache = cache or os.environ.get("PQTADL_CACHE") or None
+        self._open(ledger, key, passphrase, (journal, cache), token)
 
     def _making(self, among: Sequence[str] | None, **flags: float | None) -> str:
         decoys = {"among": None if among is None else listed("among", among)}
@@ -152,12 +157,17 @@ class Wallet(Ledger):
         """The balance of every asset. An auditor names the `account`."""
         return self._ask(dict[str, Decimal], lambda it: it.balance(account))
 
-    def history(self, *, account: str | None = None) -> list[Line]:
-        """Each change, with the balance after it."""
-        return self._ask(list[Line], lambda it: it.history(account))
+    def history(self, *, account: str | None = None, since: int = 0) -> list[Line]:
+        """Each change from height `since` on, with the balance after it."""
+        return self.statement(account=account, since=since).lines
+
+    def statement(self, *, account: str | None = None, since: int = 0) -> Statement:
+        """The same lines, and the `height` that they reach. The next one starts one past it."""
+        heading, lines, warnings = self._call(lambda it: it.statement(account, since))
+        return parse(Statement, heading, lines=json.loads(lines), warnings=warnings)
 
     def camt053(self, *, account: str | None = None, since: int = 0) -> str:
-        """The same as a camt.053 statement, from height `since` on."""
+        """The same lines as a camt.053 statement, from height `since` on."""
         return self._call(lambda it: it.camt053(account, since))
 
     def receipt(self, id: str | int) -> bytes:

@@ -22,8 +22,8 @@ pub(super) use self::bindings::UetrMatch;
 use self::database::Failure;
 pub(super) use self::lock::{HANDOVER, Lock};
 pub(super) use self::note::Note;
-use self::note::Sealer;
 use super::names::Namer;
+use crate::sealer::Sealer;
 use crate::{Error, files};
 
 /// The first bytes of the cache's file: a magic and a version.

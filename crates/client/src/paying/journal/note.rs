@@ -1,13 +1,9 @@
 //! What the journal keeps under its key: notes, which are encrypted and authenticated.
 
-use chacha20poly1305::{AeadInOut, KeyInit, XChaCha20Poly1305};
 use pqtadl_ledger::EntryId;
-use rand_core::Rng;
-use zeroize::Zeroizing;
 
 use crate::paying::labels::Labels;
 use crate::paying::payment::{Content, Identity, PaymentName};
-use crate::system_rng;
 
 /// One fact about the wallet's payments.
 pub(in crate::paying) enum Note {
@@ -48,35 +44,5 @@ impl Note {
             TAKEN => Some(Self::Taken { name: PaymentName(*hash), line: identity(rest)? }),
             _ => None,
         }
-    }
-}
-
-/// Seals bytes as a random nonce, the ciphertext and a tag. The tag also covers the name of the
-/// place that holds them.
-pub(super) struct Sealer(XChaCha20Poly1305);
-
-impl Sealer {
-    pub(super) fn new(seed: &[u8; 32]) -> Self {
-        let key = Zeroizing::new(blake3::derive_key("pqtadl 1 journal notes", seed));
-        Self(XChaCha20Poly1305::new((&*key).into()))
-    }
-
-    pub(super) fn seal(&self, place: &str, mut bytes: Vec<u8>) -> Vec<u8> {
-        let mut nonce = [0; 24];
-        system_rng().fill_bytes(&mut nonce);
-        let tag = self
-            .0
-            .encrypt_inout_detached(&nonce.into(), place.as_bytes(), (&mut bytes[..]).into())
-            .expect("a note is within the cipher's limit");
-        [&nonce[..], &bytes, &tag].concat()
-    }
-
-    pub(super) fn open(&self, place: &str, sealed: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
-        let (nonce, rest) = sealed.split_first_chunk::<24>()?;
-        let (ciphertext, tag) = rest.split_last_chunk::<16>()?;
-        let mut bytes = Zeroizing::new(ciphertext.to_vec());
-        let buffer = (&mut bytes[..]).into();
-        self.0.decrypt_inout_detached(nonce.into(), place.as_bytes(), buffer, tag.into()).ok()?;
-        Some(bytes)
     }
 }

@@ -7,9 +7,9 @@ use rand_core::CryptoRng;
 
 use super::{Viewer, Wallet};
 use crate::{
-    AccountId, Action, Attestation, Balances, Decoys, Draft, Entry, Error, Feature, Fingerprint,
-    Holder, Leg, Movement, Operator, Overrides, Payments, Preview, Question, Request, Reviewed,
-    SchemeWallet, Succession, View, Warning,
+    AccountId, Action, Attestation, Balances, Bookmarks, Decoys, Draft, Entry, Error, Feature,
+    Fingerprint, Holder, Leg, Movement, Operator, Overrides, Payments, Preview, Question, Request,
+    Reviewed, SchemeWallet, Statement, StatementNotes, Succession, View, Warning,
     model::directory::{get_account, listing},
     paper::content::PaperEntry,
 };
@@ -136,19 +136,42 @@ impl SchemeWallet for PaperWallet {
 
     fn statement(
         &self,
-        Holder { ledger, key }: Holder<'_>,
+        holder: Holder<'_>,
         account: AccountId,
         each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
     ) -> Result<Vec<Warning>, Error> {
-        let mut statement = Viewer::new(key, account).statement();
-        for listed in listing(ledger, account, 1) {
+        Ok(self.statement_since(holder, account, 0, &mut Bookmarks::default(), each)?.warnings)
+    }
+
+    /// Owners and auditors both have columns, so neither needs a bookmark.
+    fn statement_since(
+        &self,
+        Holder { ledger, key }: Holder<'_>,
+        account: AccountId,
+        since: u64,
+        _: &mut Bookmarks,
+        each: &mut dyn FnMut(u64, Vec<Movement>) -> ControlFlow<()>,
+    ) -> Result<StatementNotes, Error> {
+        let (viewer, mut notes) = (Viewer::new(key, account), StatementNotes::default());
+        let before = since.saturating_sub(1).min(ledger.head()?.height);
+        let (mut statement, first) = match viewer.balances_at(ledger, before)? {
+            Some(opening) => {
+                notes.opening.clone_from(&opening);
+                (Statement::resumed(viewer, opening), before + 1)
+            }
+            None => (viewer.statement(), 1),
+        };
+        for listed in listing(ledger, account, first) {
             let (height, entry) = listed?;
-            let lines = statement.read(ledger, &entry)?;
+            let mut lines = statement.read(ledger, &entry)?;
+            if height < since {
+                notes.opening.extend(lines.drain(..).map(|line| (line.asset, line.balance)));
+            }
             if each(height, lines.into_iter().map(Movement::from).collect()).is_break() {
                 break;
             }
         }
-        statement.finish(ledger).map(|()| Vec::new())
+        statement.finish(ledger).map(|()| notes)
     }
 
     fn prove_claim(

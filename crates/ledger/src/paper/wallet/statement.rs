@@ -33,6 +33,11 @@ impl<'k> Statement<'k> {
         Self { viewer, balances: BTreeMap::new(), has_read: false }
     }
 
+    /// A statement that goes on from balances which the viewer has read in its columns.
+    pub(super) fn resumed(viewer: Viewer<'k>, balances: BTreeMap<AssetId, Amount>) -> Self {
+        Self { viewer, balances, has_read: true }
+    }
+
     /// The lines that the next `entry` adds. Outside an auditor's term there are none.
     pub fn read(
         &mut self,

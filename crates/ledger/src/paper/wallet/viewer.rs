@@ -50,9 +50,39 @@ impl<'k> Viewer<'k> {
         if get_account(view, self.account)? != account {
             return Err(Error::Superseded);
         }
-        let (now, mut balances) = (view.head()?, BTreeMap::new());
+        self.sum_of(&view.head()?, columns, reader)
+    }
+
+    /// The balances just after the entry at `height`, unless the key could not read the account then.
+    pub(super) fn balances_at(
+        &self,
+        history: &dyn History,
+        height: u64,
+    ) -> Result<Option<BTreeMap<AssetId, Amount>>, Error> {
+        let (head, account) = (history.head()?, history.account_at(self.account, height)?);
+        head.scheme.expect_commitments()?;
+        let Some((reader, account)) = account.and_then(|it| Some((self.reader(&it)?, it))) else {
+            return Ok(None);
+        };
+        let mut columns = Vec::new();
+        for lane in (0..head.lanes()).map(Lane) {
+            let id = ColumnId { account: account.id, lane };
+            let column = intact_column(history.column_at(id, height)?, id, account.auditors.len())?;
+            columns.push((id, column.sum));
+        }
+        self.sum_of(&head, columns, reader).map(Some)
+    }
+
+    /// The balances in these intact columns.
+    fn sum_of(
+        &self,
+        head: &Head,
+        columns: Vec<(ColumnId, Commitment)>,
+        reader: Reader,
+    ) -> Result<BTreeMap<AssetId, Amount>, Error> {
+        let mut balances = BTreeMap::new();
         for (id, sum) in columns {
-            for (asset, amount) in self.read(&now, id, &sum, reader)? {
+            for (asset, amount) in self.read(head, id, &sum, reader)? {
                 let balance = Amount(0).checked_add(amount).ok_or(Error::ImpossibleValue(id))?;
                 balances.insert(asset, balance);
             }
