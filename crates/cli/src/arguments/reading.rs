@@ -25,7 +25,7 @@ pub(crate) struct Reading {
     /// HEADING means none
     #[arg(long = "column", value_name = "FIELD=HEADING", value_parser = column, help_heading = HEADING)]
     columns: Vec<(Field, String)>,
-    /// A column that has no bearing on any payment
+    /// A column, or a message's element, that has no bearing on any payment
     #[arg(long = "ignore-column", value_name = "HEADING", help_heading = HEADING)]
     ignored: Vec<String>,
     /// The asset of a file that has no such column
@@ -37,7 +37,7 @@ pub(crate) struct Reading {
     /// The last day that counts as due, like 2026-12-31 (default: today, in UTC)
     #[arg(long, value_name = "DATE", help_heading = HEADING)]
     due_by: Option<Date>,
-    /// Another status that means "to be paid"
+    /// Another status, or a message's code, that means "to be paid"
     #[arg(long = "pay-status", value_name = "WORD", help_heading = HEADING)]
     payable: Vec<String>,
     /// An empty payer means the one above
