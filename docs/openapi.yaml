@@ -304,6 +304,7 @@ components:
         quorum: { type: integer, description: How many voters must be up for anything to become final. }
         epoch: { type: integer, description: Changes of voters that it has applied. }
         votes: { type: boolean, description: Whether this node is a voter. }
+        cannot_catch_up: { type: string, description: "Only if its peers have pruned the next block that it needs, or theirs is damaged: the cause, and what to do." }
     Problem:
       type: object
       required: [code, message]

@@ -14,6 +14,7 @@ use pqtadl_store::{NodeStatus, Source};
 use serde_json::json;
 
 use super::{problem::Problem, shared::Shared};
+use crate::consensus::CANNOT_CATCH_UP;
 
 pub(super) async fn status(State(node): Shared) -> Result<Json<NodeStatus>, Problem> {
     // Counted before the peers' heights are read, so that a quorum's heights are among those.
@@ -34,7 +35,8 @@ pub(super) async fn status(State(node): Shared) -> Result<Json<NodeStatus>, Prob
     status.epoch = node.gossip.electorate().epoch.get();
     status.votes = node.gossip.electorate().committee.is_seated();
     let mut problems = node.replica.health().problems().into_iter();
-    status.cannot_catch_up = problems.find(|it| it.code == "behind").map(|it| it.message);
+    status.cannot_catch_up =
+        problems.find_map(|it| it.message.strip_prefix(CANNOT_CATCH_UP).map(String::from));
     Ok(Json(status))
 }
 

@@ -20,6 +20,8 @@ use crate::{
     network::Contacts,
 };
 
+/// How the alarm `behind` begins when waiting will not help.
+pub(crate) const CANNOT_CATCH_UP: &str = "this node cannot catch up: ";
 /// How long a node may lack a block that it knows of before that is a problem.
 const OVERDUE: Duration = Duration::from_secs(10);
 /// How long a failed handshake is taken as the reason that a peer is not connected.
@@ -95,27 +97,29 @@ impl Lookout {
 
     /// Why the block after `applied` has not come, if it is not on its way.
     fn obstacle(&self, applied: Height) -> Option<String> {
-        let Parts { links, time, .. } = &self.parts;
+        let Parts { links, time, chain, .. } = &self.parts;
         let next = applied.next();
         let mut unserved_blocks = self.gossip.unserved_blocks();
-        unserved_blocks.retain(|(_, unserved)| unserved.height >= next);
+        unserved_blocks.retain(|(_, unserved)| unserved.height >= next && !chain.has_block(next));
         let names = |pruned| {
             let peers = unserved_blocks.iter().filter(|(_, unserved)| unserved.pruned == pruned);
             let names = Vec::from_iter(peers.take(4).map(|(peer, _)| self.name(peer)));
             (!names.is_empty()).then(|| names.join(", "))
         };
-        let flows =
-            |(_, link): &(_, LinkState)| link.bulk.is_some_and(|when| time.since(when) < SILENCE);
-        if let Some(names) = names(true) {
+        let is_sending = |(peer, link): &(_, LinkState)| {
+            link.bulk.is_some_and(|when| time.since(when) < SILENCE)
+                && unserved_blocks.iter().all(|(lacking, _)| lacking != peer)
+        };
+        if links.all().iter().any(is_sending) {
+            None
+        } else if let Some(names) = names(true) {
             Some(format!(
-                "this node cannot catch up: it needs block {next}, but its entries were pruned, and their proofs dropped, at {names}; list a peer that has them, or copy ledger/ and consensus/chain from a node that you trust"
+                "{CANNOT_CATCH_UP}it needs block {next}, but its entries were pruned, and their proofs dropped, at {names}; list a peer that has them, or copy ledger/ and consensus/chain from a node that you trust"
             ))
         } else if let Some(names) = names(false) {
             Some(format!(
-                "this node cannot catch up: it needs block {next}, but the blocks are damaged at {names}; repair that node, or list a peer that has them"
+                "{CANNOT_CATCH_UP}it needs block {next}, but the blocks are damaged at {names}; repair that node, or list a peer that has them"
             ))
-        } else if links.all().iter().any(flows) {
-            None
         } else {
             Some(format!(
                 "block {next} is final, but this node has not been able to fetch and apply it; check its links, its disk and the peers' logs"

@@ -23,4 +23,5 @@ mod voting;
 pub(crate) use check::check;
 pub(crate) use engine::{Setup, start};
 pub(crate) use gossip::Gossip;
+pub(crate) use lookout::CANNOT_CATCH_UP;
 pub(crate) use voting::watchdog;

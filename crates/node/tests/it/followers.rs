@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use pqtadl_schemes::ROW;
+use pqtadl_store::Source;
 
 use crate::{
     banks::{Banks, FUNDS},
@@ -67,6 +68,11 @@ fn a_row_is_kept_once_and_a_peer_is_told_what_has_been_pruned() {
     assert!(cluster.done(0, "check .").contains("pruned"));
     cluster.start([0, 2]);
     cluster.wait_for_problem(2, "behind", "its entries were pruned");
+    let told = cluster.client(2).height().unwrap_err().to_string();
+    assert!(
+        told.contains("cannot catch up: it needs block 1,") && !told.contains("again"),
+        "{told}"
+    );
     assert_eq!(pay(&cluster).1, height + 1);
 
     // The other follower has every proof.
@@ -78,6 +84,7 @@ fn a_row_is_kept_once_and_a_peer_is_told_what_has_been_pruned() {
     );
     cluster.configure(1, "[[peer]]", "[[peer]]\nkey = '../node2/node.pub'\n[[peer]]");
     [1, 2].into_iter().for_each(|node| cluster.signal(node, "HUP"));
+    wait_for("the follower to serve again", || cluster.client(2).height().is_ok());
     cluster.wait_for_height(height + 1);
     assert_eq!(cluster.head(2), cluster.head(0));
     assert_eq!(cluster.banks.balance(&cluster.client(0), 1), FUNDS + 23);

@@ -127,3 +127,23 @@ fn a_cache_of_very_many_views_is_cut_down_before_it_is_opened() {
         }
     });
 }
+
+#[test]
+fn a_follower_that_one_peer_serves_slowly_is_not_stuck_because_another_has_pruned() {
+    let world = World::new();
+    Runner::default().start(async |context| {
+        let voter = world.launch_under_one_voter(&context, 0, &[1, 4]).await;
+        let pruned = world.launch_under_one_voter(&context, 1, &[0, 4]).await;
+        for fill in 0..3 {
+            settle(&context, &[&voter, &pruned], vec![fill; 150_000]).await;
+        }
+        *lock(&pruned.toy.pruned) = 2;
+        lock(&world.weather[4]).bytes_per_second = Some(10_000);
+        let late = world.launch_under_one_voter(&context, 4, &[0, 1]).await;
+        wait_for(&context, "the blocks", || {
+            assert!(!late.complains_of("behind", "cannot catch up"));
+            late.toy.entries().len() == 3
+        })
+        .await;
+    });
+}
