@@ -165,6 +165,10 @@ impl Client {
             Err(Rejection::Unknown(cause)) => {
                 match self.snapshot().map(|now| standing(&now, entry)) {
                     Ok(Ok(Standing::Accepted(height))) => Ok(Receipt { id, height }),
+                    Ok(Ok(Standing::Lapsed)) => {
+                        let text = "no answer came, but the ledger has moved on, so this entry can never land; make it again";
+                        Err(Error::Rejected(Rejection::Stale(text.into())))
+                    }
                     _ => Err(Error::Unanswered { id, cause }),
                 }
             }

@@ -109,6 +109,12 @@ pub enum Refusal {
     /// Two payments of one transaction have the same id.
     #[error("two of these payments have the same id; give each its own")]
     RepeatedId,
+    /// One of the account's rows carries an id that was written with a key which it has retired.
+    #[error(
+        "one of your payments in this proposal was given an id with a retired key of yours, which \
+         someone else may hold; {PROPOSAL}"
+    )]
+    RetiredTag,
     /// The ledger's entries do not add up to the account's columns.
     #[error(
         "this ledger's entries do not account for {0}'s columns, so some of its history is \

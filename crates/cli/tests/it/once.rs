@@ -12,6 +12,7 @@ in_every_scheme!(
     a_lost_journal_pays_nothing_again,
     a_lost_journal_is_noticed_after_a_reference_has_gained_rows,
     doubtful_arguments_are_not_passed_over,
+    proposing_and_approving_warn_that_others_ids_are_not_kept,
     a_paid_id_with_another_date_is_refused_until_a_flag_skips_it,
     a_payment_that_waits_for_the_journal_says_so_and_gives_up,
 );
@@ -176,4 +177,25 @@ fn a_payment_that_waits_for_the_journal_says_so_and_gives_up(scheme: &str) {
     assert_eq!((run.status, &run.json()["code"]), (Some(1), &json!("unavailable")));
     assert!(run.stderr.contains("this one waits"), "{run:#?}");
     assert_eq!(desk.balances("birch")["USD"], "0.00");
+}
+
+fn proposing_and_approving_warn_that_others_ids_are_not_kept(scheme: &str) {
+    let desk = Desk::with_banks(scheme);
+    for (number, (lines, is_warned)) in [
+        ("Birch,Alder,BOND,1,MINE\nAlder,Birch,USD,5,", false),
+        ("Alder,Birch,USD,5,", true),
+        // Netting settles Alder's line, and Alder is never asked.
+        ("Birch,Alder,BOND,3,\nAlder,Birch,BOND,1,BILL-2", true),
+        ("Alder,Birch,USD,5,BILL-1", true),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        desk.write("legs.csv", format!("from,to,asset,amount,EndToEndId\n{lines}\n"));
+        let run = desk.run(&format!("propose legs.csv --out {number}.tx --key birch.key"));
+        assert_eq!(run.stderr.contains("are not kept"), is_warned, "{run:#?}");
+        assert!(desk.path(&format!("{number}.tx")).exists(), "{run:#?}");
+    }
+    let approval = desk.json("approve 3.tx --yes --key alder.key");
+    assert!(approval["warnings"].to_string().contains("are not kept"), "{approval}");
 }

@@ -1,6 +1,6 @@
 //! Transactions that leave the wallet as files, for others to approve or to submit.
 
-use pqtadl_ledger::{Action, Draft, Feature, Preview, Request, Reviewed};
+use pqtadl_ledger::{Action, Draft, Feature, Preview, Request, Reviewed, Warning};
 
 use super::lines::name_lines;
 use super::names::folded;
@@ -23,7 +23,8 @@ impl Payer<'_> {
     /// payers', and lapses after `expires_in` more entries.
     ///
     /// Each of the account's own lines that has an id lands once. Where the ledger carries ids, so
-    /// does the file as a whole, unless it is given another `batch_id`.
+    /// does the file as a whole, unless it is given another `batch_id`. The ids of other accounts'
+    /// lines are not kept, and the draft warns of that.
     pub fn propose(
         &self,
         file: &PaymentFile,
@@ -44,9 +45,14 @@ impl Payer<'_> {
         let lines = name_lines(&now, &mut screening, (file, &trade), sources)?;
         let payments = Vec::from_iter(lines.iter().map(|line| &line.payment));
         let all_once = screening.safeguard.remembers_proposed_files();
-        self.write(screening, &payments, all_once, |request| {
+        let mut draft = self.write(screening, &payments, all_once, |request| {
             (request.as_proposal, request.expires_in) = (true, expires_in);
-        })
+        })?;
+        let is_own = |payment: &&Payment| self.owner.pays(payment.action);
+        if payments.iter().any(|it| it.has_id && !is_own(it)) || !payments.iter().any(is_own) {
+            draft.warnings.push(Warning::OthersIdsNotKept);
+        }
+        Ok(draft)
     }
 
     /// Makes a transaction of `payments`. The account's own that have ids are made only once, and
@@ -90,6 +96,9 @@ impl Payer<'_> {
         let client = self.owner.client;
         client.keep_up(self.owner.key)?;
         client.report(Progress::Proving { attempt: 1 });
-        self.screening().safeguard.approve(&client.snapshot()?, proposal)
+        let (mut draft, preview) =
+            self.screening().safeguard.approve(&client.snapshot()?, proposal)?;
+        draft.warnings.push(Warning::ApprovalKeepsNoId);
+        Ok((draft, preview))
     }
 }

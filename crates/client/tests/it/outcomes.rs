@@ -164,3 +164,15 @@ fn other_payments_with_the_same_journal_do_not_make_it_an_old_copy() {
         assert_eq!(banks.birchs_cents(), 20);
     }
 }
+
+#[test]
+fn a_file_that_gets_no_answer_and_can_no_longer_land_is_stale() {
+    for &scheme in SCHEMES {
+        let (banks, faults) =
+            (Banks::with_scheme(scheme), [Fault::LostRequest, Fault::OutrunUnanswered]);
+        let draft = banks.alder().draft(&cents(ALDER, BIRCH, 7), &id("x")).unwrap();
+        let client = Sent::default().client(&banks, &faults);
+        let kinds = faults.map(|_| client.submit(&draft.entry).unwrap_err().kind());
+        assert_eq!(kinds, [ErrorKind::OutcomeUnknown, ErrorKind::Stale]);
+    }
+}

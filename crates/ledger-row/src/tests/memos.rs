@@ -67,7 +67,7 @@ fn a_tag_copied_into_another_row_or_another_payers_pays_no_id() {
 }
 
 #[test]
-fn an_id_that_was_tagged_under_one_key_and_filled_under_the_next_is_paid_once() {
+fn a_tag_under_a_retired_key_is_not_approved_and_counts_if_it_has_landed() {
     let mut world = World::banks();
     let mut file = Loose::opened_by(&world, BIRCH, &world.draft_as(key(0), &request()).unwrap());
     let new = &SecretKey::from_seed(key(SPARE).seed()).with_earlier(&[*key(0).seed()]);
@@ -76,7 +76,14 @@ fn an_id_that_was_tagged_under_one_key_and_filled_under_the_next_is_paid_once() 
 
     // Birch knows both legs, so it can write Alder's envelope again for the new key.
     file.letters[0] = file.letter(&file.letters[0].label, SPARE, &List(file.legs.clone()));
-    let half = world.approve(new, &file.entry()).unwrap().entry;
+    let refusal = world.approve(new, &file.entry()).unwrap_err();
+    assert_eq!(Refusal::of(&refusal), Some(&Refusal::RetiredTag));
+
+    // A wallet that lacks the retired key cannot read the tag, and fills the row if it is told to.
+    let (proposal, mut overrides) = (review(&*world, &file.entry()).unwrap(), Overrides::default());
+    overrides.missing_keys = true;
+    let (holder, paid) = (world.holder(key(SPARE)), &mut Payments::default());
+    let half = ROW.wallet().approve(holder, &proposal, paid, overrides, &mut rng()).unwrap().entry;
     world.land(&world.approve(key(1), &half).unwrap().entry);
     assert_refused!(world.draft_as(new, &request()), Error::AlreadyPaid(_));
 }

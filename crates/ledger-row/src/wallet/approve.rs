@@ -15,10 +15,9 @@ use super::{
     decoys::groups_vartime,
     envelope::open_vartime,
     fill::{expect_funds_vartime, fill, merge},
-    paid::{catch_up_vartime, expect_unpaid_vartime},
+    paid::{asked_of_approver_vartime, catch_up_vartime, expect_unpaid_vartime},
     reader::Reader,
     showing::summary_vartime,
-    tag::Tags,
     upkeep::expect_carried,
 };
 use crate::{
@@ -118,9 +117,7 @@ pub(super) fn approve(
 
     // The file may be the account's own, and its ids may have been paid since in another way.
     catch_up_vartime(owner, paid, overrides)?;
-    let tags = Tags::new(owner.head.ledger, terms);
-    let asked = |shown| tags.read_vartime(owner.keys(), terms, shown);
-    expect_unpaid_vartime(paid, &Vec::from_iter(own.iter().filter_map(asked)))?;
+    expect_unpaid_vartime(paid, &asked_of_approver_vartime(owner, terms, &own)?)?;
     expect_carried(owner)?;
     expect_funds_vartime(owner, &terms.rows, &own)?;
 

@@ -22,7 +22,8 @@ use super::{
 use crate::{
     format::{
         kind_of,
-        transaction::{Anchor, Transaction},
+        leg::Shown,
+        transaction::{Anchor, Transaction, TransactionTerms},
     },
     refusal::Refusal,
 };
@@ -164,6 +165,26 @@ fn action_of(transfer: &Transfer) -> Option<Action> {
         -1 => Some(Action::Redeem { asset, amount }),
         _ => (from != to || transfer.reference.is_some()).then_some(Action::Transfer(leg)),
     }
+}
+
+/// What the tags of the approver's `own` rows in a proposal ask for.
+///
+/// Once a row has landed, its tag is believed under any key that the account has had. So a tag under
+/// a retired key is refused here, or whoever stole that key could mark any id as paid.
+pub(super) fn asked_of_approver_vartime(
+    approver: &Reader<'_>,
+    terms: &TransactionTerms<'_>,
+    own: &[Shown],
+) -> Result<Vec<Asked>, Error> {
+    let (tags, mut asked) = (Tags::new(approver.head.ledger, terms), Vec::new());
+    for row in own {
+        let present = tags.read_vartime([approver.key].into_iter(), terms, row);
+        if present != tags.read_vartime(approver.keys(), terms, row) {
+            return Err(Refusal::RetiredTag.into());
+        }
+        asked.extend(present);
+    }
+    Ok(asked)
 }
 
 /// Refuses an id that stands twice, or that `paid` has. A changed payment is the graver refusal.

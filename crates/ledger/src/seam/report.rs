@@ -189,6 +189,10 @@ pub enum Warning {
     },
     /// The proposal stays open until this height, which is later than a wallet's default.
     LongExpiry(u64),
+    /// A proposal has payments by other accounts, which nothing keeps from being made again.
+    OthersIdsNotKept,
+    /// An approval pays under no id of the approver's, unless the approver wrote the proposal.
+    ApprovalKeepsNoId,
     /// This signed change of key or auditors can land at any time, until another one does.
     CloseNeverLapses {
         /// Whether it sets a new key.
@@ -251,6 +255,18 @@ impl fmt::Display for Warning {
                 let keep = "; keep the new key until then, or the account is lost when it lands";
                 f.write_str(if *new_key { keep } else { "" })
             }
+            Self::OthersIdsNotKept => write!(
+                f,
+                "the ids of payments that other accounts make are not kept, so each is paid again if \
+                 it is proposed again or its payer sends it too, even if netting settles it here \
+                 without that payer's approval; tell those accounts what this proposal settles"
+            ),
+            Self::ApprovalKeepsNoId => write!(
+                f,
+                "ids that another account has given to your payments are not kept, so approving them \
+                 again, or paying them yourself, pays them again; check in your own records that \
+                 they are unpaid"
+            ),
             Self::LongExpiry(height) => write!(
                 f,
                 "this proposal stays open until height {height}; your next payment in its lanes, or \
