@@ -131,9 +131,9 @@ impl CellCounts {
     fn count_for_doubts(&mut self, sense: Sense, text: &str, form: Form) {
         use Sense::*;
         if self.filled == 1 {
-            self.first = fold(text);
+            self.first = text.into();
         }
-        self.varies = self.varies || (text != self.first && fold(text) != self.first);
+        self.varies = self.varies || (text != self.first && fold(text) != fold(&self.first));
         if text.contains(|c: char| c.is_ascii_digit()) {
             let written = Written::of(text);
             let is_sum = written.is_amount() && written.unit.is_none_or(words::is_currency);

@@ -126,7 +126,11 @@ impl Gate {
             },
             (Test::SameAsAmount { amount, mark }, _) => {
                 let sum = |at| number::magnitude(record.text(at), record.mark(at, mark));
-                if sum(self.at) == sum(amount) { None } else { return differs("amount") }
+                if payment.is_none() || sum(self.at) == sum(amount) {
+                    None
+                } else {
+                    return differs("amount");
+                }
             }
             (Test::SameAsAsset, _) => match payment.filter(|_| !text.is_empty()) {
                 Some(it) if !words::fits(text, it.asset.as_str()) => return differs("asset"),
@@ -196,7 +200,7 @@ impl Gate {
             {
                 let payee = record.text(payee);
                 return Err(
-                    match payment.is_some_and(|it| options.party(it.to.as_str()).is_none()) {
+                    match options.party(payment.map_or(payee, |it| it.to.as_str())).is_none() {
                         true => Objection::Payee {
                             heading: heading(),
                             text: cell(),

@@ -10,8 +10,9 @@ use crate::grid::Record;
 use crate::layout::{ColumnRole, Layout};
 use crate::number::{self, Written};
 use crate::options::Options;
+use crate::payment::fold;
 use crate::records::SEPARATORS;
-use crate::words::Sense;
+use crate::words::{self, Sense};
 
 /// How many of a line's cells are looked at, to tell whether it is the header.
 const CELLS: usize = 512;
@@ -86,8 +87,8 @@ fn nearest<'a, T>(
     records: impl Iterator<Item = (Record<'a>, T)>,
     layout: &Layout,
 ) -> Option<Candidate<'a, T>> {
-    let headings: HashSet<_> = layout.columns.iter().map(|it| it.heading.as_str()).collect();
-    let is_heading = |text: &&str| headings.contains(&*text.nfc().collect::<String>());
+    let headings: HashSet<_> = layout.columns.iter().map(|it| fold(&it.heading)).collect();
+    let is_heading = |text: &&str| headings.contains(&fold(&text.nfc().collect::<String>()));
     let mut best: Option<Candidate<T>> = None;
     for (record, tag) in records {
         let fields = record.filled().map(|(_, text)| text).filter(is_heading).count();
@@ -159,6 +160,25 @@ fn guess<'a, T: Clone>(
     best.or_else(|| {
         widest.filter(|(_, it, _)| it.filled().take(CELLS).any(|(_, text)| is_status(text)))
     })
+}
+
+/// Whether a header whose columns were named by position is rather a payment with a faulty amount,
+/// which must not be dropped. `next` is the line below it.
+pub(crate) fn is_a_faulty_payment(
+    header: &Record,
+    next: Option<&Record>,
+    options: &Options,
+) -> bool {
+    let named = |field| options.columns.get(&field).and_then(|typed| column::position(typed));
+    let Some((to, amount)) = named(Field::To).zip(named(Field::Amount)) else { return false };
+    let is_an_asset = |text| words::is_currency(text) || options.known_asset(text).is_some();
+    let has_no_word = |text: &str| !text.contains(char::is_alphabetic);
+    options.meaning(header.text(amount)).sense == Sense::Unknown
+        && !header.is_blank()
+        && (options.party(header.text(to)).is_some()
+            || has_no_word(header.text(amount))
+            || named(Field::Asset).is_some_and(|at| is_an_asset(header.text(at)))
+            || header.filled().any(|(at, text)| next.is_some_and(|it| it.text(at) == text)))
 }
 
 fn has_a_number(record: &Record) -> bool {

@@ -36,13 +36,14 @@ pub(super) fn propose(session: &Session, arguments: &Propose) -> Result {
     let own = client.account_for(&key, None)?.name;
     let file = reading.open_on(legs, &client.snapshot()?, Some(&own))?;
     views::file::left_out(&LeftOut::list(&file)).iter().for_each(output::note);
-    match views::file::needs_consent(&file, *yes) {
-        true => views::file::ask_consent(&file)?,
-        false => views::file::closing(&file).iter().for_each(output::note),
+    if views::file::needs_consent(&file, *yes) {
+        views::file::ask_consent(&file)?;
     }
     let (batch_id, expires) = (batch_id.as_deref().unwrap_or_default(), expires.map(u64::from));
     let make = |payer: &Payer<'_>| payer.propose(&file, batch_id, expires);
-    draft(session, (&client, &key), making, out, make, Some(&file))
+    draft(session, (&client, &key), making, out, make, Some(&file))?;
+    views::file::closing(&file).iter().for_each(output::note);
+    Ok(())
 }
 
 /// Writes a transaction to a file, and says what it means for its maker. `source` is the payment file

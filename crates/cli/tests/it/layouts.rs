@@ -27,6 +27,16 @@ fn a_file_is_paid_once_with_a_layout_or_without(scheme: &str) {
     assert_eq!(desk.json(&under_layout)["paid"], 1);
     assert_eq!(desk.json(BATCH)["skipped"], 2);
     assert_eq!(desk.balances("birch")["USD"], "9.00");
+
+    // A layout that reads other amounts gives the lines other names.
+    edit(&desk, "unit = \"major\"", "unit = \"minor\"");
+    for flags in ["--dry-run", ""] {
+        desk.refuses(&format!("{under_layout} {flags}"), "looks like the payment at height");
+    }
+    assert_eq!(desk.run(&format!("{under_layout} --json")).json()["code"], "looks_paid");
+    assert_eq!(desk.json(&format!("{under_layout} --pay-anyway"))["paid"], 2);
+    assert_eq!(desk.json(&under_layout)["skipped"], 2);
+    assert_eq!(desk.balances("birch")["USD"], "9.09");
 }
 
 #[test]

@@ -18,7 +18,9 @@ impl Payer<'_> {
     pub fn check_batch(&self, file: &PaymentFile, batch_id: &str) -> Result<BatchReport, Error> {
         let (now, mut screening) = (self.owner.client.snapshot()?, self.screening());
         let mut lines = Plan::lines(&self.owner, &now, &mut screening, file, batch_id)?;
-        Ok(Plan::new(&self.owner, &now, &mut screening, (file, batch_id), &mut lines)?.report)
+        let plan = Plan::new(&self.owner, &now, &mut screening, (file, batch_id), &mut lines)?;
+        self.expect_no_other_reading_paid(&now, (file, batch_id), &lines)?;
+        Ok(plan.report)
     }
 
     /// Checks the whole of a file, funds included, and then pays each line that no run has paid.
@@ -34,6 +36,7 @@ impl Payer<'_> {
         let mut lines = Plan::lines(owner, &now, &mut screening, file, batch_id)?;
         let plan = Plan::new(owner, &now, &mut screening, (file, batch_id), &mut lines);
         let plan = plan.and_then(|plan| {
+            self.expect_no_other_reading_paid(&now, (file, batch_id), &lines)?;
             owner.journal.add_notes(&plan.notes)?;
             screening.keep_matches().map(|()| plan)
         });

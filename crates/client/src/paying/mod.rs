@@ -6,7 +6,7 @@
 //! | `journal`, `owner` | The wallet's files, its key and its owner's choices |
 //! | `safeguard` | The trait that says what has been paid |
 //! | `by_ledger`, `by_journal` | Its two implementations, of which `payer` chooses one |
-//! | `screening`, `lines` | Which payments are repeats, and which are in doubt |
+//! | `screening`, `lines`, `other_reading` | Which payments are repeats, and which are in doubt |
 //! | `settle` | Landing one transaction, and telling a refusal from an unknown outcome |
 //! | `single`, `plan`, `batch`, `drafts` | What callers use |
 
@@ -18,6 +18,7 @@ mod journal;
 mod labels;
 mod lines;
 mod names;
+mod other_reading;
 mod owner;
 mod payer;
 mod payment;

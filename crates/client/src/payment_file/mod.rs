@@ -53,6 +53,7 @@ pub struct PaymentFile {
     left_out: Vec<LeftOut>,
     /// All that the reader found but the lines.
     rest: reader::PaymentFile,
+    without_layout: Option<Box<Self>>,
 }
 
 impl PaymentFile {
@@ -63,7 +64,10 @@ impl PaymentFile {
 
     /// Reads a file's content, which alone tells its format.
     pub fn parse(bytes: &[u8], options: &Options) -> Result<Self, Error> {
-        Self::of(reader::PaymentFile::parse(bytes, &options.0)?)
+        let file = Self::of(reader::PaymentFile::parse(bytes, &options.0)?)?;
+        let other = reader::PaymentFile::parse_without_layout(bytes, &options.0);
+        let other = other.and_then(|it| Self::of(it).ok()).filter(|it| it.rows != file.rows);
+        Ok(Self { without_layout: other.map(Box::new), ..file })
     }
 
     fn of(mut rest: reader::PaymentFile) -> Result<Self, Error> {
@@ -72,7 +76,12 @@ impl PaymentFile {
         let rows = rows.collect::<Result<_, _>>()?;
         let left_out = mem::take(&mut rest.left_out).into_iter();
         let left_out = left_out.map(|it| LeftOut::of(it, &mut names)).collect();
-        Ok(Self { rows, left_out, rest })
+        Ok(Self { rows, left_out, rest, without_layout: None })
+    }
+
+    /// The same file as a run with no layout would have read it, if that is another reading.
+    pub(crate) fn without_layout(&self) -> Option<&Self> {
+        self.without_layout.as_deref()
     }
 
     /// The lines that are to be paid, in the file's order.

@@ -39,7 +39,7 @@ impl SumKind {
             _ if column.meaning.scaled || column.meaning.is_designation() => Self::Other,
             _ if clues.has(Clue::Other) => Self::Other,
             _ if clues.has(Clue::Vat) && !clues.has_any(&[Clue::Owed, Clue::Gross]) => Self::Vat,
-            Quantity | Price => Self::Other,
+            Quantity | Price | Date | Day | Id | Status => Self::Other,
             _ if clues.has(Clue::Balance) => Self::Balance,
             Aside if clues.has(Clue::Prior) && !clues.has(Clue::Owed) => Self::Prior,
             Aside => Self::Other,
@@ -85,7 +85,9 @@ pub(super) fn doubts(found: &Findings) -> Vec<Doubt> {
     let is_chosen = is_net || found.options.settles(Field::Amount) || amount.is(Sense::Quantity);
     let is_sums = |it: &&TableColumn| {
         let is_ignored = positions.ignored.binary_search(&it.at).is_ok();
-        it.at != amount.at && it.holds_sums() && (is_ignored || it.clues.has(Clue::Owed))
+        // `Invoice outstanding` may have been taken for the invoice's number.
+        let is_mistaken = it.is(Sense::Invoice) && it.clues.has(Clue::Owed);
+        it.at != amount.at && it.holds_sums() && (is_ignored || is_mistaken)
     };
     let new = |column| Comparison::new(column, SumKind::of(column, is_chosen));
     let mut others: Vec<_> = found.open_columns().filter(is_sums).map(new).collect();
@@ -196,7 +198,7 @@ impl<'a> Comparison<'a> {
         // A line's number or a count may be a small amount by chance.
         let is_alike = sum.scale() > 0 || (amount.scale() == 0 && amount.digits() > 1);
         self.equal += usize::from(sum == amount && is_alike);
-        self.dwarfs |= sum > amount + amount;
+        self.dwarfs |= sum > amount + amount && !has_unit;
         self.exceeds |= sum > amount;
         self.is_money |= (has_unit || has_its_decimals) && sum != Decimal::default();
         if let Some((before, its_amount)) = self.last.replace((sum, amount)) {
@@ -214,6 +216,8 @@ impl<'a> Comparison<'a> {
                 let is_a_debts = of_invoices || self.column.clues.has(Clue::Owed);
                 !self.exceeds && !is_running && (is_a_debts || follows_the_amount)
             }
+            // `202611` under `Due month` is no sum.
+            SumKind::Owed => self.is_money || !self.dwarfs || follows_the_amount,
             SumKind::Strange => (self.is_money && !self.dwarfs) || follows_the_amount,
             _ => true,
         }

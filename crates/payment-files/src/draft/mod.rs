@@ -168,6 +168,9 @@ fn sketch(grid: &Grid, legacy: bool, options: &Options, only_due: bool) -> Resul
             None if has_units => None,
             None => Some(UNDECIDED.into()),
         };
+    } else if let Some(unit) = positions.unit.as_ref().filter(|_| !options.settles(Field::Asset)) {
+        // Under `Amount (EUR)`, a later line in another currency must be refused.
+        sketch.asset = sketch.asset.or(options.asset_meant_by(unit).ok().map(Into::into));
     }
     Ok(sketch)
 }

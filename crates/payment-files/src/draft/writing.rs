@@ -25,7 +25,8 @@ const MARK: &str = "\"point\" for 1,234.50, \"comma\" for 1.234,50, or \"none\" 
     written with either.";
 const ORDER: &str = "\"dmy\" if 03/11/2026 is in November, \"mdy\" if it is in March, or \"ymd\" if \
     the year comes first.";
-const ASSET: &str = "The asset of every line. Delete this if a column below is the `asset`.";
+const ASSET: &str =
+    "The asset of every line. Delete this if a column below is the `asset`, and may name others.";
 const TITLES: &str =
     "A title like \"Amounts in thousands\" refuses the file, unless it is listed here.";
 

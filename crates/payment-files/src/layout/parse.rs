@@ -99,9 +99,12 @@ pub(super) fn layout(bytes: &[u8]) -> Result<Layout, Error> {
 }
 
 impl Source<'_> {
+    fn lines_before(&self, offset: usize) -> usize {
+        self.0.bytes().take(offset).filter(|byte| *byte == b'\n').count()
+    }
+
     fn fault(&self, offset: usize, problem: String) -> Error {
-        let before = self.0.bytes().take(offset).filter(|byte| *byte == b'\n');
-        Error::Line { line: 1 + before.count() as u64, cause: problem.into() }
+        Error::Line { line: 1 + self.lines_before(offset) as u64, cause: problem.into() }
     }
 
     fn at(&self, value: &Text, problem: impl Into<String>) -> Error {
@@ -112,7 +115,12 @@ impl Source<'_> {
         toml::from_str(self.0).map_err(|error| {
             let shown = |it: char| if is_printable(it) { it } else { ' ' };
             let message: String = error.message().chars().take(400).map(shown).collect();
-            let problem = format!("{}; correct the TOML, or draft it again", message.trim());
+            let start = error.span().map_or(0, |it| it.start);
+            let line = self.0.split('\n').nth(self.lines_before(start)).unwrap_or_default();
+            let problem = match line.contains(['\u{a0}', '“', '”', '‘', '’']) {
+                true => "there is a no-break space or a curly quote; type the line again in a plain editor".into(),
+                false => format!("{}; correct the TOML, or draft it again", message.trim()),
+            };
             match error.span().filter(|it| it.end > 0) {
                 Some(span) => self.fault(span.start, problem),
                 None => whole(problem),

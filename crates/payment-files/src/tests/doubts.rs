@@ -74,6 +74,7 @@ fn sums_that_explain_the_amount_refuse_nothing() {
         ("Basic;Overtime;Advance;Gross", "64.20;10.00;10.00;74.20", "7.75;0.00;0.00;7.75"),
         ("Wages;Sick;Night;KV", "50.00;4.20;9.00;1.00", "7.75;0.00;0.00;0.00"),
         ("Brutto;KV;RV", "80.00;10.00;5.80", "9.00;1.00;0.25"),
+        ("Due date;Approved;Due month", "46047;1;202601", "46056;1;202602"),
         ("Sales", "642.00", "77.50"),
         ("Invoice;Balance", "A-1;935.80", "A-2;928.05"),
         ("Bank fee;Exchange rate;Weight", "0.50;1.08;12.40", "0.50;1.08;7.75"),
@@ -203,6 +204,8 @@ fn another_currency_for_a_line_is_refused_whichever_is_chosen() {
     doubted(&with("Waluta", "USD", "PLN"), &with_columns(&["asset=Currency"]), 3, &["PLN"]);
     let dollars = desk().with_asset(Some(name("USD")));
     doubted("To,Amount,Local currency\nBirch,900.00,PHP", &dollars, 2, &["PHP"]);
+    doubted(&with("Recipient gets", "3700 PHP", ""), &desk(), 2, &["3700 PHP"]);
+    doubted("To,Ccy,Amount\nBirch,USD,900 PHP", &with_columns(&["asset=Ccy"]), 2, &["PHP"]);
     let pairs =
         "To,Source amount,Source currency,Target amount,Target currency\nBirch,64.20,USD,59.00,EUR";
     assert_eq!(money(pairs, &with_columns(&["amount=#2", "asset=#3"])), FIRST);
@@ -218,6 +221,7 @@ fn a_payees_column_is_not_offered_for_the_payer() {
     doubted(file, &desk(), 2, &["BNF_NM", "70021"]);
     let message = PaymentFile::parse(file.as_bytes(), &desk()).unwrap_err().to_string();
     assert!(!message.contains("from="), "{message}");
+    doubted("BNF_NM,BENE_ACC_NO,AMOUNT\nBirch,70021,64.20", &desk(), 2, &["the payee \"70021\""]);
     assert_eq!(draft(file.as_bytes(), &desk()).unwrap().undecided, ["BNF_NM", "BENE_ACC_NO"]);
 }
 
@@ -250,6 +254,9 @@ fn a_table_with_no_header_is_read_by_positions() {
         assert_eq!(money(file, &options), BOTH);
     }
     assert_eq!(money("Kto,Ile,Czego\nBirch,64.20,USD", &options), FIRST);
+    for faulty in ["n/a", "#DIV/0!", "６４．２０"] {
+        refused(format!("Elm,{faulty},USD\nCedar,7.75,EUR"), &options, 1, &["not an amount"]);
+    }
     refused("Birch 1.00\nCedar,7.75,USD", &options, 0, &["no header"]);
     refused("Birch,\"1.00,USD\nCedar,7.75,USD", &options, 0, &["no header"]);
     refused("Birch,1.00,USD\nCedar,7.75,USD,void", &options, 2, &["cells"]);

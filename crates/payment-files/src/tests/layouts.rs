@@ -68,13 +68,14 @@ fn a_layout_alone_says_what_is_paid() {
 fn an_unknown_header_column_or_value_is_refused() {
     for (header, words) in [
         ("Ile,Kto,Czego,Kiedy,Stan,Amount", "column 1"),
+        ("KTO,ILE,CZEGO,KIEDY,STAN,AMOUNT", "column 1"),
         ("Kto,Ile,Czego,Kiedy,Stan", "column 6"),
         ("Kto,Ile,Czego,Kiedy,Stan,amount", "column 6"),
         ("Kto,Ile,Czego,Kiedy,Stan,Amount,Rest", "column 7"),
     ] {
         refused(format!("{header}\nBirch,1.00,USD,,,"), &plain(), 1, &[words]);
     }
-    refused("to,asset,amount\nBirch,USD,1", &plain(), 0, &["layout's header"]);
+    refused("to,asset,sum\nBirch,USD,1", &plain(), 0, &["layout's header"]);
     refused(format!("{HEADER},\nBirch,1.00,USD,,,,x"), &plain(), 2, &["column 7"]);
     for (line, words) in [
         ("Birch,1.00,USD,,C,", "does not list"),
@@ -134,6 +135,7 @@ fn a_faulty_layout_is_refused_with_its_line() {
     for (old, new, words) in [
         ("header = true", "header = true\nheaders = 1", "line 4: unknown field `headers`"),
         ("header = true", "header = false", "delete it"),
+        ("header = true", "header =\u{a0}true", "line 3: there is a no-break space"),
         ("header = true", "header = ", "line 3"),
         ("unit = 'major'\n", "", "missing field `unit`"),
         ("major", "?", "line 5: `unit` is still"),
@@ -205,6 +207,13 @@ fn a_draft_holds_later_files_to_what_the_first_one_showed() {
         assert_eq!(money(&file, &options), BOTH);
         refused(with(heading, good[0], bad), &options, 3, &[heading, bad]);
     }
+    let euros = "To,Ccy,Amount (EUR)\nBirch,EUR,1.00";
+    refused(
+        format!("{euros}\nCedar,USD,2.00"),
+        &decided(&drafted(euros, &desk()), &[]),
+        3,
+        &["USD"],
+    );
     let items = "Vendor,Invoice,Ccy,Amount,Product\nBirch,R-4,USD,90.00,Nails";
     let options = decided(&drafted(items, &desk()), &[]);
     refused(format!("{items}\nBirch,R-4,USD,90.00,Glue"), &options, 3, &["invoice-total"]);
@@ -286,6 +295,20 @@ fn a_layout_may_be_tied_to_no_header() {
     refused(file.replace("USD;", "USD"), &options, 1, &["4 columns"]);
     refused(format!("{file}x"), &options, 2, &["#4"]);
     assert!(drafted(file, &desk()).text.contains("header = false"));
+}
+
+#[test]
+fn what_would_be_paid_without_the_layout_can_be_asked() {
+    let without = |file: &str, options: &Options| {
+        let read = PaymentFile::parse_without_layout(file.as_bytes(), options)?;
+        Some(read.payments[0].amount.to_string())
+    };
+    let residual = with("Residual", "4.00", "7.75");
+    assert_eq!(without(&residual, &desk()), None);
+    let owed = decided(&drafted(&residual, &desk()), &["ignore", "amount"]);
+    assert_eq!(without(&residual, &owed).unwrap(), "64.20");
+    let cents = under(&edited("major", "minor").replace("'Amount'", "'Inne'"));
+    assert_eq!(without("Kto,Ile,Czego,Kiedy,Stan,Inne\nBirch,450,USD,,,", &cents).unwrap(), "450");
 }
 
 proptest! {

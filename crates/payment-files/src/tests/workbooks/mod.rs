@@ -272,3 +272,25 @@ fn a_small_workbook_cannot_grow_without_bound() {
     refused(packed(&vec![("a.csv".into(), PAYMENT.into())], true), &desk(), 0, &["ZIP archive"]);
     refused(&packed(&xlsx(), true)[..200], &desk(), 0, &["damaged"]);
 }
+
+#[test]
+fn one_layout_serves_a_workbook_and_its_text() {
+    let under_the_draft_of = |file: &[u8], options: &Options| {
+        let layout = Layout::parse(draft(file, options).unwrap().text.as_bytes()).unwrap();
+        desk().with_layout(Some(layout))
+    };
+    let of_text = under_the_draft_of(b"Payee;Currency;Amount\nBirch;USD;1,50", &desk());
+    for book in both(&[("Notes", "To|Amount\nCedar|9"), ("May", PAYMENT)]) {
+        assert_eq!(money(&book, &of_text), FIRST);
+        let of_sheet = under_the_draft_of(&book, &desk().with_sheet(Some("May".into())));
+        assert_eq!(money(&book, &of_sheet), FIRST);
+    }
+    for book in both(&[("May", &format!("{PAYMENT}|cancelled"))]) {
+        refused(&book, &of_text, 2, &["column 4", "no such column"]);
+    }
+    let by_position = with_columns(&["to=#1", "asset=#2", "amount=#3"]);
+    for book in both(&[("May", PAYMENT.lines().nth(1).unwrap())]) {
+        assert_eq!(money(&book, &by_position), FIRST);
+        assert_eq!(money(&book, &under_the_draft_of(&book, &by_position)), FIRST);
+    }
+}

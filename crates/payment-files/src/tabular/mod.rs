@@ -1,23 +1,21 @@
 //! Turns a table's lines into payments, whether it came from text or from a sheet.
 
+mod fields;
+
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::choices::{DecimalMark, Field};
-use crate::collector::{self, Collector};
+use crate::collector::Collector;
 use crate::column::TableColumn;
-use crate::decimal::Decimal;
 use crate::declared::{self, Invoices};
 use crate::doubt::{Findings, invoice};
 use crate::error::{Cause, Error};
-use crate::excerpt::Excerpt;
 use crate::grid::{Form, Grid, Record};
 use crate::heading::Meaning;
 use crate::layout::LineKind;
 use crate::name::Name;
-use crate::number::{self, Evidence, Written};
+use crate::number::{Evidence, Written};
 use crate::objection::Misfit;
 use crate::options::Options;
 use crate::payment::{Columns, Payment, PaymentFile, fold};
@@ -26,7 +24,7 @@ use crate::reason::{Concern, Hold, Reason};
 use crate::table::Shape;
 use crate::totals::{Running, says_total};
 use crate::words::{self, Word};
-use crate::{remark, title};
+use crate::{header, remark, title};
 
 /// `legacy` says that the text was read as Windows-1252.
 pub(crate) fn read(grid: &Grid, legacy: bool, options: &Options) -> Result<PaymentFile, Error> {
@@ -38,6 +36,10 @@ pub(crate) fn read(grid: &Grid, legacy: bool, options: &Options) -> Result<Payme
     // One column that was named by its position does not make a payment a header.
     if !positions.is_declared && Written::of(grid.header.text(positions.amount)).is_amount() {
         return Err(Error::NoHeader);
+    }
+    if header::is_a_faulty_payment(&grid.header, grid.lines().flatten().next().as_ref(), options) {
+        let text = grid.header.text(positions.amount).into();
+        return Err(Cause::NotAnAmount { text }.at(grid.header.line));
     }
     check_titles(grid, &positions, options)?;
     let (file, mark) = payments(grid, &positions, legacy, options)?;
@@ -304,159 +306,5 @@ impl Reader<'_> {
             true => payment.is_some_and(|payment| self.running.is_grand_total(payment)),
             false => payments.len() + left_out.len() > 0 || payment.is_none(),
         }
-    }
-
-    /// The `CR` or `DR` that may follow an amount.
-    fn direction_beside(&self, record: &Record, written: Written) -> Option<Word> {
-        let asset = self.positions.asset.map_or("", |at| record.text(at));
-        let unit = written.unit.filter(|unit| !words::fits(unit, asset))?;
-        words::word(unit).filter(|word| matches!(word, Word::Incoming | Word::Outgoing))
-    }
-
-    fn payment(&mut self, record: &Record) -> Result<Payment, Cause> {
-        let positions = self.positions;
-        let from = self.payer(record)?;
-        let to = self.party(Field::To, &positions.to, record)?;
-        let (amount, unit) = self.amount(record)?;
-        let asset = self.asset(record, unit)?;
-        let amount = match &self.collector.options.layout {
-            Some(layout) => layout.unit.amount(amount, &asset)?,
-            None => amount,
-        };
-        let readings = positions.date.and_then(|(at, calendar)| match positions.is_declared {
-            true => calendar.read_as_declared(record.text(at)),
-            false => calendar.read(record.text(at)),
-        });
-        let other_id = self.label(Field::Id, positions.id, record)?;
-        let (id, displaced_id) = match self.label(Field::Id, positions.uetr, record)? {
-            Some(uetr) => (Some(uetr.to_lowercase()), other_id),
-            None => (other_id, None),
-        };
-        let released =
-            positions.plain_reference.map(|at| record.text(at)).filter(|it| !it.is_empty());
-        Ok(Payment {
-            line: record.line,
-            from,
-            to: to.ok_or(Cause::EmptyCell { column: Field::To })?,
-            asset,
-            amount,
-            reference: self.label(Field::Reference, positions.reference, record)?,
-            id,
-            date: readings.and_then(|it| it.certain()),
-            invoice: positions.invoice.and_then(|at| collector::label(record.text(at))),
-            readings,
-            plain_reference: released.map(|text| text.nfc().collect()),
-            displaced_id,
-            particulars: None,
-        })
-    }
-
-    fn party(
-        &mut self,
-        field: Field,
-        columns: &[usize],
-        record: &Record,
-    ) -> Result<Option<Arc<Name>>, Cause> {
-        let mut names =
-            columns.iter().map(|at| record.sound_text(*at)).collect::<Result<Vec<_>, _>>()?;
-        names.retain(|name| !name.is_empty());
-        (!names.is_empty()).then(|| self.collector.party(field, &names)).transpose()
-    }
-
-    fn payer(&mut self, record: &Record) -> Result<Option<Arc<Name>>, Cause> {
-        let options = self.collector.options;
-        if let Some(payer) = options.payer.as_ref().filter(|_| self.positions.from.is_empty()) {
-            return self.collector.name(Field::From, payer.as_str()).map(Some);
-        }
-        let above = self.payer_above.take();
-        let payer = self.party(Field::From, &self.positions.from, record)?;
-        let payer = payer.filter(|_| self.without_payee(record).is_none());
-        self.payer_above = payer.clone().or(above);
-        Ok(if options.fill_down { self.payer_above.clone() } else { payer })
-    }
-
-    /// The amount, and the unit that stands beside it.
-    fn amount<'r>(&self, record: &'r Record) -> Result<(Decimal, Option<&'r str>), Cause> {
-        let (at, options) = (self.positions.amount, self.collector.options);
-        let text = record.sound_text(at)?;
-        let written = Written::of(text);
-        let amount = number::read(written.digits, record.mark(at, self.mark))?;
-        if written.negative && !options.debits_negative {
-            return Err(Cause::Negative { text: text.into(), is_mixed: self.has_positive });
-        }
-        let unit = written.unit.filter(|_| self.direction_beside(record, written).is_none());
-        let named = self.positions.asset.map_or("", |at| record.text(at));
-        let is_unit = |it| words::currencies(it).is_some() || options.known_asset(it).is_some();
-        if unit.is_some_and(|unit| !is_unit(unit) && !words::fits(unit, named)) {
-            return Err(Cause::NotAnAmount { text: text.into() });
-        }
-        Ok((amount, unit))
-    }
-
-    /// The asset that the cell, the caller, the amount and its heading agree on.
-    fn asset(&mut self, record: &Record, beside: Option<&str>) -> Result<Arc<Name>, Cause> {
-        let (positions, options) = (self.positions, self.collector.options);
-        let cell = positions
-            .asset
-            .map(|at| record.sound_text(at))
-            .transpose()?
-            .filter(|it| !it.is_empty());
-        let asset = match (
-            cell.or(options.asset.as_ref().map(Name::as_str)),
-            beside.or(self.unit.as_deref()),
-        ) {
-            (Some(sign), _)
-                if !sign.contains(char::is_alphanumeric) && !options.assets.is_empty() =>
-            {
-                options.asset_meant_by(sign)?
-            }
-            (Some(name), _) => name,
-            (None, Some(unit)) => options.asset_meant_by(unit)?,
-            (None, None) if positions.asset.is_some() => "",
-            (None, None) => return Err(Cause::MissingColumn { column: Field::Asset }),
-        };
-        let asset = self.collector.asset(asset)?;
-        if cell.is_some() && options.settles(Field::Asset) {
-            return Ok(asset);
-        }
-        for (place, unit) in
-            [("the amount's heading", self.unit.as_deref()), ("the amount", beside)]
-        {
-            let Some(unit) = unit.filter(|unit| !words::fits(unit, asset.as_str())) else {
-                continue;
-            };
-            let remedy = match positions.asset.filter(|_| cell.is_some()) {
-                Some(at) => format!(
-                    "choose with --column asset={}, or with --column asset= for the former",
-                    Excerpt::from(self.header.text(at))
-                ),
-                None => "correct the file or --asset".into(),
-            };
-            return Err(Cause::Units {
-                place,
-                unit: unit.into(),
-                asset: asset.as_str().into(),
-                remedy,
-            });
-        }
-        Ok(asset)
-    }
-
-    fn label(
-        &self,
-        column: Field,
-        at: Option<usize>,
-        record: &Record,
-    ) -> Result<Option<String>, Cause> {
-        let Some(at) = at else { return Ok(None) };
-        let text = record.sound_text(at)?;
-        if text.contains('+')
-            && number::has_exponent(text)
-            && !self.collector.options.settles(column)
-        {
-            let heading = self.header.text(at).into();
-            return Err(Cause::Mangled { column, text: text.into(), heading });
-        }
-        Ok(collector::label(text))
     }
 }
