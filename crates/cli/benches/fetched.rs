@@ -25,6 +25,8 @@ struct Traffic {
     requests: usize,
     sent: usize,
     fetched: usize,
+    /// How many public keys were asked for.
+    keys: usize,
 }
 
 /// A node on a site's ledger, behind a relay that counts.
@@ -85,7 +87,7 @@ impl<'s> Node<'s> {
 
     /// Prints what a command costs.
     fn report(&self, name: &str, line: &str) -> Traffic {
-        let traffic @ Traffic { requests, sent, fetched } = self.run(line).1;
+        let traffic @ Traffic { requests, sent, fetched, .. } = self.run(line).1;
         let [sent, fetched] = [sent, fetched].map(|bytes| bytes as f64 / 1e6);
         println!(
             "  {name:<52} {fetched:>8.3} MB fetched {sent:>7.3} MB sent {requests:>4} requests"
@@ -109,6 +111,9 @@ fn pump(mut from: TcpStream, mut to: TcpStream, is_request: bool, traffic: &Mute
         *if is_request { &mut traffic.sent } else { &mut traffic.fetched } += length;
         traffic.requests +=
             usize::from(piece.starts_with(b"GET /") || piece.starts_with(b"POST /"));
+        if is_request {
+            traffic.keys += piece.windows(5).filter(|it| it == b"\"key/").count();
+        }
         drop(traffic);
         if to.write_all(piece).is_err() {
             break;
@@ -183,7 +188,10 @@ fn members() {
     }
     let lines = (0..5 * GROUPS).map(|line| format!("B{},A0,1\n", 8 * (line % GROUPS) + 1));
     site.write("rows.csv", &format!("to,asset,amount\n{}", String::from_iter(lines)));
-    node.report("`pay --batch` of 120 rows over 24 groups", "pay --batch rows.csv --key B0.key");
+    let traffic = node
+        .report("`pay --batch` of 120 rows over 24 groups", "pay --batch rows.csv --key B0.key");
+    println!("  It asked for {} public keys.", traffic.keys);
+    assert_eq!(traffic.keys, 8 * GROUPS + 1, "each account's key, and the auditor's");
 }
 
 fn main() {

@@ -144,7 +144,8 @@ impl StageLoader<'_> {
     fn stage(&mut self, link: Link<'_>, earlier_keys: &mut Keys) -> Result<Stage, Error> {
         let Link { place, terms, anchor, .. } = link;
         let roster = self.rosters.at(anchor, &terms.groups)?.within_limits()?;
-        if self.keys.is_empty() {
+        let is_at_hand = |key| self.keys.contains_key(key) || earlier_keys.contains_key(key);
+        if !roster.accounts.iter().all(|(_, member)| is_at_hand(&member.owner)) {
             self.view.prefetch(&Vec::from_iter(roster.accounts.iter().map(|it| it.0)), &[])?;
         }
         let owners = roster.accounts.iter().map(|(_, member)| member.owner);
