@@ -283,7 +283,7 @@ fn of_remote(error: &remote::Error) -> ErrorKind {
     }
 }
 
-/// A line is not at fault if the ledger could not be read to check it.
+/// The file is not at fault if the ledger could not be read to check it, or a layout not written.
 fn of_payment_file(error: &payment_file::Error) -> ErrorKind {
     if let payment_file::Error::Line { cause, .. } = error
         && let Some(Cause::Ledger(cause) | Cause::Stranger(cause)) = cause.downcast_ref()
@@ -291,7 +291,7 @@ fn of_payment_file(error: &payment_file::Error) -> ErrorKind {
     {
         return of_rules(cause);
     }
-    ErrorKind::BadFile
+    if let payment_file::Error::File(cause) = error { of_file(cause) } else { ErrorKind::BadFile }
 }
 
 fn of_file(error: &files::Error) -> ErrorKind {

@@ -11,9 +11,11 @@ mod options;
 mod session;
 
 use std::path::PathBuf;
+use std::sync::mpsc;
 
 use pqtadl_client::key_file::{self, Passphrase};
 use pqtadl_client::payment_file::draft_layout;
+use pqtadl_client::remote::Access;
 use pqtadl_client::report::{KeyFiles, LayoutDraft};
 use pqtadl_client::{Client, ErrorKind, Location};
 use pyo3::prelude::*;
@@ -26,7 +28,8 @@ fn keygen(py: Python<'_>, stem: PathBuf, passphrase: Option<String>) -> PyResult
     Ok(call::json(KeyFiles::from(&pair)))
 }
 
-/// Drafts a table's layout, with the names of the ledger at `ledger` if one is given.
+/// Drafts a table's layout, with the names of the ledger at `ledger` if one is given. It gives
+/// the draft, and any warning about the connection.
 #[pyfunction]
 fn layout(
     py: Python<'_>,
@@ -34,14 +37,20 @@ fn layout(
     reading: &str,
     out: Option<PathBuf>,
     ledger: Option<PathBuf>,
-) -> PyResult<String> {
-    call::detached(py, || {
+    token: Option<String>,
+) -> PyResult<(String, Vec<String>)> {
+    let (warn, warnings) = mpsc::channel();
+    let access = token.into_iter().fold(Access::from_env(), Access::with_token);
+    let access = access.with_warning(move |warning| drop(warn.send(warning.to_owned())));
+    let draft = call::detached(py, || {
         let mut options = options::parse::<options::Reading>(reading)?.options()?;
         if let Some(ledger) = ledger {
-            options = options.on_ledger(&Client::open(&Location::new(ledger))?.snapshot()?)?;
+            let client = Client::open_with(&Location::new(ledger), &access)?;
+            options = options.on_ledger(&client.snapshot()?)?;
         }
         Ok(call::json(LayoutDraft::from(draft_layout(&file, &options, out.as_deref())?)))
-    })
+    })?;
+    Ok((draft, warnings.try_iter().collect()))
 }
 
 /// The code of every kind of error.

@@ -130,6 +130,8 @@ def test_through_a_node(row, monkeypatch):
                 pqtadl.Operator(url, "operator.key", token=token),
                 pqtadl.Wallet(url, "birch.key", token=token),
             ]
+            Path("kind.csv").write_text("to,asset,amount\nBirch,USD,1\n")
+            assert pqtadl.layout("kind.csv", ledger=url, token=token).undecided == []
             monkeypatch.setenv("PQTADL_TIMEOUT", "never")
             for ledger in (wallet, *others):
                 assert ledger.status().height == 8 and token not in repr(vars(ledger))

@@ -37,9 +37,13 @@ def layout(
     *,
     out: Path | None = None,
     ledger: Path | None = None,
+    token: str | None = None,
 ) -> LayoutDraft:
     """Drafts a table's layout, and writes it to `out` unless that exists. A `ledger` helps it."""
-    return parse(LayoutDraft, _native.layout(file, reading_json(reading), out, ledger))
+    draft, notes = _native.layout(file, reading_json(reading), out, ledger, token)
+    for note in notes:
+        LOGGER.warning("%s", note)
+    return parse(LayoutDraft, draft)
 
 
 def data_of(file: Proposal | bytes) -> bytes:
