@@ -78,17 +78,3 @@ fn encrypt(party: &PublicKey, transaction: &[u8; 32], seed: &[u8; 32]) -> Cipher
     ciphertext.push(Role::Owner.public(party), &r, &f[0], &message.into_slots());
     ciphertext
 }
-
-impl Column<'_> {
-    /// Whether no coefficient has more noise than the proof of one row or carry allows a cell. It
-    /// takes the same time for any ciphertext.
-    pub fn has_noise_of_one_cell(self, key: &SecretKey, role: Role) -> Choice {
-        use crate::suite::{MAX_SUMMED, NOISE_BITS, WORDS};
-        const BITS: u32 = NOISE_BITS - MAX_SUMMED.ilog2();
-        let opened = Opened::new(self.opened(key, role));
-        let noises = (0..WORDS).flat_map(|place| opened.read(place).noise);
-        let fits =
-            |noise: i128| crate::bits::fits(noise.wrapping_add(1 << BITS), BITS as usize + 1);
-        noises.fold(Choice::from(1), |all, noise| all & fits(noise))
-    }
-}

@@ -123,6 +123,9 @@ const _: () = {
 /// The most cells that any view of a column sums.
 pub(crate) const MAX_SUMMED: u128 = COLUMN_BUDGET as u128 + 2 * MAX_ROWS as u128;
 
+/// No proved cell has noise of 2^`CELL_NOISE_BITS`, since [`MAX_SUMMED`] of them can still be read.
+pub(crate) const CELL_NOISE_BITS: u32 = NOISE_BITS - MAX_SUMMED.ilog2();
+
 /// The most noise that one cell adds to a coefficient, whatever its sender does, given the norm
 /// that its proof shows for f. The rest is eᵀr, and the norms of both are proved exactly.
 pub(crate) const fn noise_of_one_cell(proved: u128) -> u128 {

@@ -11,8 +11,8 @@ use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
 use zeroize::{DefaultIsZeroes, ZeroizeOnDrop, Zeroizing};
 
 use crate::leg::RECORD_LEN;
-use crate::suite::{ASSETS, RECORD, SCALE_BITS, SERIAL, SERIAL_LEN, WORDS};
-use crate::{Cell, Column, Head, Record, Role};
+use crate::suite::{ASSETS, CELL_NOISE_BITS, RECORD, SCALE_BITS, SERIAL, SERIAL_LEN, WORDS};
+use crate::{Cell, Column, Head, Record, Role, bits};
 
 /// The message that has these words at these places, and zeros elsewhere.
 pub(crate) fn message(places: Range<usize>, words: &[u64]) -> Slots {
@@ -82,6 +82,7 @@ pub struct Words {
     balances: Box<Zeroizing<[i128; ASSETS]>>,
     serial: Zeroizing<[i128; SERIAL_LEN]>,
     record: Zeroizing<[i128; RECORD_LEN]>,
+    has_noise_of_one_cell: Choice,
 }
 
 /// Decrypts a cell or a column, in constant time. Another reader's key gives meaningless words.
@@ -91,12 +92,19 @@ pub struct Words {
 pub fn open(key: &SecretKey, role: Role, head: &Head, cell: &Cell) -> Words {
     let opened = Opened::new(Column { head, cell }.opened(key, role));
     let mut balances = Box::new(Zeroizing::new([0; ASSETS]));
-    (0..ASSETS).for_each(|asset| balances[asset] = opened.read(asset).word);
-    Words {
-        balances,
-        serial: Zeroizing::new(opened.serial().map(|reading| reading.word)),
-        record: Zeroizing::new(array::from_fn(|i| opened.read(RECORD.start + i).word)),
-    }
+    let mut has_noise_of_one_cell = Choice::from(1);
+    let mut word = |place| {
+        let reading = Zeroizing::new(opened.read(place));
+        for noise in &reading.noise {
+            let shifted = noise.wrapping_add(1 << CELL_NOISE_BITS);
+            has_noise_of_one_cell &= bits::fits(shifted, CELL_NOISE_BITS as usize + 1);
+        }
+        reading.word
+    };
+    (0..ASSETS).for_each(|asset| balances[asset] = word(asset));
+    let serial = Zeroizing::new(array::from_fn(|j| word(SERIAL.start + j)));
+    let record = Zeroizing::new(array::from_fn(|i| word(RECORD.start + i)));
+    Words { balances, serial, record, has_noise_of_one_cell }
 }
 
 impl Words {
@@ -108,6 +116,12 @@ impl Words {
     /// A column's serial, or one cell's change to it.
     pub fn serial(&self) -> &[i128; SERIAL_LEN] {
         &self.serial
+    }
+
+    /// Whether no coefficient has more noise than the proof of one row or carry allows a cell. A
+    /// crafted head rarely passes this, and a sum of many cells need not.
+    pub fn has_noise_of_one_cell(&self) -> Choice {
+        self.has_noise_of_one_cell
     }
 
     /// The leg that one row's cell shows, or nothing for a decoy's. It means nothing in a column,

@@ -167,13 +167,9 @@ impl Reader<'_> {
         position: usize,
         (key, role): (&SecretKey, Role),
     ) -> Result<Words, Error> {
-        let (head, cell) = (&fill.head()?, &fill.cell(position)?);
-        let words = open(key, role, head, cell);
+        let words = open(key, role, &fill.head()?, &fill.cell(position)?);
         let moved: u8 = words.balances().iter().map(|word| word.ct_ne(&0).unwrap_u8()).sum();
-        expect_sound(
-            &self.account.name,
-            Column { head, cell }.has_noise_of_one_cell(key, role) & (moved >> 1).ct_eq(&0),
-        )?;
+        expect_sound(&self.account.name, words.has_noise_of_one_cell() & (moved >> 1).ct_eq(&0))?;
         Ok(words)
     }
 }

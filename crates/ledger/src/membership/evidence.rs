@@ -9,11 +9,11 @@ use super::rules::verify_signature;
 use crate::{Archive, Content, Decoded, Entry, Error, Fingerprint, model::directory::get_key};
 
 /// The operator's key, as the genesis that the ledger's id commits to names it. `None` if the ledger
-/// shows another genesis.
+/// shows another genesis, or its head another operator.
 pub fn founding_key(ledger: &dyn Archive) -> Result<Option<PublicKey>, Error> {
-    let first = ledger.entry_at(1)?;
+    let (head, first) = (ledger.head()?, ledger.entry_at(1)?);
     let Content::Genesis(genesis) = first.content() else { return Ok(None) };
-    let is_this_ledgers = first.id() == ledger.head()?.ledger;
+    let is_this_ledgers = first.id() == head.ledger && genesis.operator == head.operator;
     is_this_ledgers.then(|| get_key(ledger, genesis.operator)).transpose()
 }
 

@@ -11,6 +11,14 @@ struct Lying<'a> {
     truths: Cell<usize>,
     /// What it shows at one height.
     replaced: Option<(u64, Entry)>,
+    /// The operator that its head names, if not the true one.
+    operator: Option<Fingerprint>,
+}
+
+impl<'a> Lying<'a> {
+    fn after(truths: usize, ledger: &'a Ledger) -> Self {
+        Self { ledger, truths: truths.into(), replaced: None, operator: None }
+    }
 }
 
 macro_rules! unchanged {
@@ -23,7 +31,6 @@ macro_rules! unchanged {
 
 impl View for Lying<'_> {
     unchanged! {
-        head() -> Head;
         key(fingerprint: Fingerprint) -> Option<PublicKey>;
         account_named(name: &Name) -> Option<Account>;
         account_owned_by(owner: Fingerprint) -> Option<Account>;
@@ -32,6 +39,11 @@ impl View for Lying<'_> {
         column_head(id: ColumnId) -> Option<ColumnHead>;
         column(id: ColumnId) -> Option<Column>;
         height_of(id: EntryId) -> Option<u64>;
+    }
+
+    fn head(&self) -> Result<Head, ViewError> {
+        let head = self.ledger.head()?;
+        Ok(Head { operator: self.operator.unwrap_or(head.operator), ..head })
     }
 
     fn account(&self, id: AccountId) -> Result<Option<Account>, ViewError> {
@@ -71,7 +83,7 @@ fn balances_are_not_encrypted_for_an_auditor_that_only_the_records_name() {
         request.decoys = alone();
         // The node lies from the start, or only once the wallet has checked.
         for truths in [0, 1] {
-            let lying = || Lying { ledger: &ledger, truths: truths.into(), replaced: None };
+            let lying = || Lying::after(truths, &ledger);
             assert_refused!(checkpoint(&lying()), Error::UnprovenAuditors(_));
             let holder = Holder { ledger: &lying(), key: key(BIRCH.0) };
             let draft = scheme.wallet().draft(holder, &request, paid, &mut rng());
@@ -83,7 +95,7 @@ fn balances_are_not_encrypted_for_an_auditor_that_only_the_records_name() {
 #[test]
 fn nor_does_an_approval_encrypt_them_for_it() {
     let (ledger, paid) = (banks(COMPACT), &mut Payments::default());
-    let lying = |truths: usize| Lying { ledger: &ledger, truths: truths.into(), replaced: None };
+    let lying = |truths: usize| Lying::after(truths, &ledger);
     let legs = [leg(BIRCH, ALDER, BOND, 1)];
     let file = ledger.wallet(ALDER).propose(&lying(0), &legs, &alone(), &mut rng()).unwrap().entry;
     let proposal = review(&lying(0), &file).unwrap();
@@ -114,11 +126,8 @@ fn a_change_of_auditors_counts_only_with_the_operators_signature_on_it() {
     ledger.pay(ALDER, BIRCH, USD, 1);
     assert!(checkpoint(&ledger).unwrap().is_some());
     for other in others {
-        let (truths, replaced) = (usize::MAX.into(), Some((height, other)));
-        assert_refused!(
-            checkpoint(&Lying { ledger: &ledger, truths, replaced }),
-            Error::UnprovenAuditors(_)
-        );
+        let lying = Lying { replaced: Some((height, other)), ..Lying::after(usize::MAX, &ledger) };
+        assert_refused!(checkpoint(&lying), Error::UnprovenAuditors(_));
     }
 }
 
@@ -133,4 +142,11 @@ fn a_claim_is_not_committed_to_another_key_than_the_owners() {
         COMPACT.wallet().prove_claim(holder, &question, &mut rng()),
         Error::NotAReader(_)
     );
+}
+
+#[test]
+fn the_operator_that_signed_must_be_the_one_that_the_head_shows() {
+    let (ledger, operator) = (banks(COMPACT), Some(proven(AUDITORS[0]).fingerprint()));
+    let lying = Lying { operator, ..Lying::after(usize::MAX, &ledger) };
+    assert_refused!(checkpoint(&lying), Error::UnprovenAuditors(_));
 }
