@@ -47,8 +47,7 @@ impl Cache {
     ) -> T {
         let Subject { key, ledger, account, url } = subject;
         let place = format!("bookmarks of {account} on {ledger} at {url}");
-        let naming = Zeroizing::new(blake3::derive_key("pqtadl 1 cache names", key.seed()));
-        let path = self.folder.join(&blake3::keyed_hash(&naming, place.as_bytes()).to_hex()[..32]);
+        let path = self.path_of(key, &place);
         let sealer = Sealer::new(key.seed());
 
         let file = files::read(&path, MAX_BYTES).unwrap_or_default();
@@ -57,7 +56,8 @@ impl Cache {
         let mut after = before.clone();
         let outcome = read(&mut after);
         if after != before
-            && let Err(cause) = self.write(&path, &sealer.seal(&place, after.as_bytes().into()))
+            && let Err(cause) =
+                self.write(&path, [HEADER, &sealer.seal(&place, after.as_bytes().into())])
         {
             (self.warn)(&format!(
                 "cannot keep the cache in {} ({cause}), so the next reading will take as long as \
@@ -68,14 +68,20 @@ impl Cache {
         outcome
     }
 
+    /// The file for what `key` keeps about `place`. Its name tells nobody else what that is.
+    pub(crate) fn path_of(&self, key: &SecretKey, place: &str) -> PathBuf {
+        let naming = Zeroizing::new(blake3::derive_key("pqtadl 1 cache names", key.seed()));
+        self.folder.join(&blake3::keyed_hash(&naming, place.as_bytes()).to_hex()[..32])
+    }
+
     /// A file that a crash tears does not open, and only costs time, so nothing waits for the disk.
-    fn write(&self, path: &Path, sealed: &[u8]) -> io::Result<()> {
+    pub(crate) fn write(&self, path: &Path, parts: [&[u8]; 2]) -> io::Result<()> {
         let mut folder = DirBuilder::new();
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
         folder.recursive(true).create(&self.folder)?;
         let mut file = tempfile::Builder::new().prefix(".pqtadl-").tempfile_in(&self.folder)?;
-        file.write_all(&[HEADER, sealed].concat())?;
+        file.write_all(&parts.concat())?;
         Ok(file.persist(path).map(drop)?)
     }
 }

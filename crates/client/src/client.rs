@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::Read;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::thread;
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ use pqtadl_store::{Snapshot, Store};
 use rand_core::Rng;
 
 use crate::cache::{Cache, Subject};
+use crate::first_seen::FirstSeen;
 use crate::remote::Access;
 use crate::{Connection, Error, Location, Rejection, Turn, system_rng};
 
@@ -56,16 +58,25 @@ pub struct Client {
     pub(crate) connection: Box<dyn Connection>,
     progress: Box<dyn Fn(Progress) + Send + Sync>,
     on_lag: Box<dyn Fn(&str) + Send + Sync>,
-    cache: Option<Cache>,
+    pub(crate) cache: Option<Cache>,
     /// The node's URL, if the client was opened at one.
-    url: String,
+    pub(crate) url: String,
+    /// The operator that the node must show from here on, once a key has been used there.
+    pub(crate) first_seen: OnceLock<FirstSeen>,
 }
 
 impl Client {
     /// A client of any connection.
     pub fn new(connection: Box<dyn Connection>) -> Self {
         let (progress, on_lag) = (Box::new(drop), Box::new(|_: &str| ()));
-        Self { connection, progress, on_lag, cache: None, url: String::new() }
+        Self {
+            connection,
+            progress,
+            on_lag,
+            cache: None,
+            url: String::new(),
+            first_seen: OnceLock::new(),
+        }
     }
 
     /// Opens the ledger at `location`. A node is reached as the [environment](Access::from_env) says.
@@ -115,7 +126,8 @@ impl Client {
     }
 
     /// Keeps in `folder` how far an auditor has read each account, so that its next balance or
-    /// statement costs only what is new. `warn` is told if the folder cannot be written.
+    /// statement costs only what is new; and which operator a node first showed to an owner, so that
+    /// it cannot pass off a ledger of its own. `warn` is told if the folder cannot be written.
     #[must_use]
     pub fn with_cache(self, folder: PathBuf, warn: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { cache: Some(Cache { folder, warn: Box::new(warn) }), ..self }
@@ -138,6 +150,7 @@ impl Client {
     /// The ledger as it stands now: its names, its log, its entries and its columns.
     pub fn snapshot(&self) -> Result<Snapshot<'_>, Error> {
         let now = Snapshot::latest(&*self.connection)?;
+        self.first_seen.get().map_or(Ok(()), |seen| seen.expect(now.head()))?;
         self.connection.lag().iter().for_each(|reason| (self.on_lag)(reason));
         Ok(now)
     }
@@ -207,13 +220,15 @@ impl Client {
         Ok(receipts)
     }
 
-    /// One try at that.
+    /// One attempt to land the account's upkeep.
     pub(crate) fn land_upkeep(
         &self,
         now: &Snapshot<'_>,
         key: &SecretKey,
         receipts: &mut Vec<Receipt>,
     ) -> Result<(), Error> {
+        // Every step that encrypts the account's balances starts here.
+        self.expect_first_operator(now.head(), key)?;
         let (wallet, holder) = wallet(now, key);
         for entry in wallet.upkeep(holder, &mut system_rng())? {
             receipts.push(self.submit(&entry)?);

@@ -96,7 +96,8 @@ impl Client {
         let reviewed = self.review(proposal)?;
         if !is_transaction(proposal) {
             let entry = self.approve(key, &reviewed)?;
-            return Ok(Approval { entry, reading: None, warnings: Vec::new() });
+            let warnings = outline(&self.snapshot()?, &entry)?.warnings;
+            return Ok(Approval { entry, reading: None, warnings });
         }
         let payer = Payer::for_drafts(self, key, journal)?.with_overrides(overrides);
         let (Draft { entry, warnings: mut more, .. }, preview) = payer.approve(&reviewed)?;
@@ -160,6 +161,7 @@ impl Client {
         let status = match (height, stale) {
             (Some(height), _) => {
                 (outline.waiting_for, outline.waiting_for_operator) = Default::default();
+                outline.warnings.clear();
                 Status::Accepted(height)
             }
             (_, Some(why)) => Status::Stale(why),

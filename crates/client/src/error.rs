@@ -236,6 +236,19 @@ pub enum Error {
         /// The account that made the proof.
         proved: Name,
     },
+    /// The node shows a ledger of another operator than it first showed to this key.
+    #[error(
+        "this node shows a ledger of the operator {now:.16}, and it first showed one of {first:.16}, so \
+         it may be lying; use another node or, if the ledger was made anew, delete {}", file.display()
+    )]
+    AnotherOperator {
+        /// The operator that it first showed.
+        first: pqtadl_ledger::Fingerprint,
+        /// The operator that it shows now.
+        now: pqtadl_ledger::Fingerprint,
+        /// Where the first is kept.
+        file: PathBuf,
+    },
     /// A valid proof is of another claim than the checker asked for.
     #[error("this proves `{proved}`, not `{asked}`; ask for a proof of that very claim")]
     AnotherClaim {

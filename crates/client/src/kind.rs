@@ -154,6 +154,7 @@ fn kind_of_layer(error: &AnyError) -> Option<ErrorKind> {
 
     let is_typed_wrongly = error.is::<ledger::NameError>()
         || error.is::<ledger::AmountError>()
+        || error.is::<ledger::ParseItemError>()
         || error.is::<ledger::MemoError>();
     (error.downcast_ref().and_then(of_client))
         .or_else(|| error.downcast_ref().and_then(of_rejection))
@@ -184,6 +185,7 @@ fn of_client(error: &Error) -> Option<ErrorKind> {
         Interrupted => ErrorKind::Declined,
         Unusable { .. } | NoDecoys | EmptyId | IdOfSeveral | NeedsFolder => ErrorKind::BadInput,
         AnotherPayer { .. } | OnlyAuditor { .. } => ErrorKind::WrongKey,
+        AnotherOperator { .. } => ErrorKind::Unauthorized,
         AnotherClaimant { .. } | AnotherClaim { .. } => ErrorKind::Refused,
         DamagedJournal { .. } => ErrorKind::Damaged,
         Journal { .. } => ErrorKind::Storage,

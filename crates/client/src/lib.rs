@@ -5,6 +5,7 @@ mod client;
 mod connection;
 mod entries;
 mod error;
+mod first_seen;
 mod kind;
 mod location;
 pub mod measure;

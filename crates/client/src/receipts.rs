@@ -1,6 +1,6 @@
 //! Showing a payment to someone who was no party to it.
 
-use pqtadl_ledger::{EntryId, Feature, Receipted, SecretKey, check_receipt};
+use pqtadl_ledger::{EntryId, Feature, Item, Receipted, SecretKey, check_receipt};
 
 use crate::client::wallet;
 use crate::{Client, Error};
@@ -26,6 +26,21 @@ impl Client {
         warnings.retain(|it| !shows.warnings.contains(it));
         shows.warnings.extend(warnings);
         Ok(ReceiptFile { bytes, shows })
+    }
+
+    /// A receipt for these `items` of transaction `id`, which shows nothing of its other payments. A
+    /// statement's lines name their items.
+    pub fn make_receipt_of(
+        &self,
+        key: &SecretKey,
+        id: EntryId,
+        items: &[Item],
+    ) -> Result<ReceiptFile, Error> {
+        self.expect(Feature::Receipts)?;
+        let now = self.snapshot()?;
+        let (wallet, holder) = wallet(&now, key);
+        let bytes = wallet.receipt_of_items(holder, id, items)?;
+        Ok(ReceiptFile { shows: check_receipt(&now, &bytes)?, bytes })
     }
 
     /// Checks a receipt against this ledger's own copy of its transaction. It needs no key.

@@ -348,9 +348,17 @@ impl Session {
         })
     }
 
-    fn receipt(&self, py: Python<'_>, id: &str) -> PyResult<Vec<u8>> {
+    fn receipt(&self, py: Python<'_>, id: &str, items: Option<Vec<String>>) -> PyResult<Vec<u8>> {
         self.run(py, |client| {
-            let receipt = client.make_receipt(self.key()?, client.find(id)?.id)?;
+            let (key, id) = (self.key()?, client.find(id)?.id);
+            let receipt = match items {
+                None => client.make_receipt(key, id)?,
+                Some(items) => {
+                    let items =
+                        items.iter().map(|item| item.parse()).collect::<Result<Vec<_>, _>>()?;
+                    client.make_receipt_of(key, id, &items)?
+                }
+            };
             self.note(receipt.shows.warnings);
             Ok(receipt.bytes)
         })

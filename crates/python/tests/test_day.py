@@ -60,6 +60,23 @@ def test_a_payment_a_file_a_swap_and_an_audit(every):
     assert [(it.name, it.supply) for it in ledger.assets()][0] == ("USD", Decimal("999.75"))
 
 
+def test_a_receipt_picks_one_payment_and_makers_read_their_own_files(row):
+    alder, birch = row
+    Path("two.csv").write_text("to,asset,amount,ref\nBirch,USD,1,a\nBirch,USD,2,b\n")
+    alder.pay_batch("two.csv")
+    first, second = birch.history()[-2:]
+    for item, references in [(second.item, "b"), ([second.item, first.item], "ab"), (None, "ab")]:
+        legs = birch.check_receipt(alder.receipt(first.id, item=item)).legs
+        assert [leg.reference for leg in legs] == list(references) and legs[-1].item == second.item
+    for item in ["h1r0", "second", []]:
+        with pytest.raises(pqtadl.Error, match="item"):
+            alder.receipt(first.id, item=item)
+
+    assert alder.show(alder.prepare(5, "USD", to="Birch")).changes == {"USD": -5}
+    [warning] = alder.rotate_key("alder2")[1].warnings
+    assert "never lapses" in warning
+
+
 def test_receipts_a_new_key_and_new_auditors(row):
     alder, birch = row
     paid = birch.submit(alder.prepare(5, "USD", to="Birch", ref="Invoice 7"))

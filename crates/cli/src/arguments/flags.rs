@@ -229,8 +229,8 @@ pub(crate) struct Check {
 
 #[derive(Subcommand)]
 pub(crate) enum Receipt {
-    /// Write a receipt for each leg of a transaction in which you pay or are paid
-    #[command(after_help = examples!("receipt make 3f9a61c07b2e --key alder.key --out rent.receipt"))]
+    /// Write a receipt for one of your payments in a transaction, or for all of them
+    #[command(after_help = examples!("receipt make 3f9a61c07b2e --key alder.key --out rent.receipt", "receipt make 12 --item h12r3 --key alder.key --out one.receipt"))]
     Make(MakeReceipt),
     /// Check a receipt against the public ledger, with no key
     #[command(after_help = examples!("receipt check rent.receipt"))]
@@ -241,6 +241,9 @@ pub(crate) enum Receipt {
 pub(crate) struct MakeReceipt {
     /// The transaction's id (or its start) or height
     pub(crate) id: String,
+    /// Show only this payment, as `show ID --key K` names it, like h12r3; repeat for several
+    #[arg(long = "item", value_name = "ITEM")]
+    pub(crate) items: Vec<String>,
     /// Where to write the receipt
     #[arg(long, value_name = "FILE")]
     pub(crate) out: PathBuf,

@@ -10,14 +10,29 @@ use crate::output::{self, text};
 use crate::session::{self, Session};
 use crate::views::legs;
 
-pub(super) fn make(session: &Session, MakeReceipt { id, out }: &MakeReceipt) -> Result {
+pub(super) fn make(session: &Session, MakeReceipt { id, items, out }: &MakeReceipt) -> Result {
     let (client, key) = session.client_and_key()?;
     client.expect(Feature::Receipts)?;
     let check = |bytes: Vec<u8>| client.check_receipt(&bytes);
     let file = session::destination(out, || session::read(out, MAX_RECEIPT_BYTES, check).is_ok())?;
-    let receipt = client.make_receipt(&key, client.find(id)?.id)?;
+    let id = client.find(id)?.id;
+    let receipt = match items.is_empty() {
+        true => client.make_receipt(&key, id)?,
+        false => {
+            let items = items
+                .iter()
+                .map(|item| item.parse())
+                .collect::<std::result::Result<Vec<_>, _>>()?;
+            client.make_receipt_of(&key, id, &items)?
+        }
+    };
     file.finish_with(&receipt.bytes)?;
     let report = Receipt::made(&client, &receipt)?;
+    if items.is_empty() && report.legs.len() > 1 {
+        output::note(
+            "This receipt shows several payments; to show one alone, name it with --item.",
+        );
+    }
     let opening = format!("Wrote {}, which shows anyone this of", out.display());
     session
         .output

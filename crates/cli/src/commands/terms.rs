@@ -24,6 +24,7 @@ pub(super) fn checkpoint(session: &Session, arguments: &Checkpoint) -> Result {
     let entry = client.draft_checkpoint(&key, changes_auditors.then_some(&auditors))?;
     file.finish_with(entry.as_bytes())?;
     let report = Proposal::of(&client, entry)?;
+    report.warnings.iter().for_each(output::warn);
     proposals::written(session, &report, &report, (out, "Wrote"))
 }
 
@@ -51,9 +52,11 @@ pub(super) fn rotate(session: &Session, Rotate { new, out }: &Rotate) -> Result 
     );
     if passphrase.is_none() && key_file::is_protected(session.key_file()?) {
         output::warn(format_args!(
-            "{secret} holds the old key too, with no passphrase; for one, delete it and run this \
-             again with --passphrase before the change is submitted"
+            "{secret} holds the old key too, with no passphrase; for one, delete it and {}, and run \
+             this again with --passphrase before the operator has seen the change",
+            out.display()
         ));
     }
+    report.proposal.warnings.iter().for_each(output::warn);
     proposals::written(session, &report.proposal, &report, (out, "Wrote"))
 }

@@ -6,7 +6,7 @@ use super::amounts;
 
 /// One leg as a sentence.
 pub(crate) fn sentence(leg: &Leg) -> String {
-    let Leg { from, to, asset, amount, reference, date, supply_change, .. } = leg;
+    let Leg { from, to, asset, amount, reference, date, supply_change, item, .. } = leg;
     let (pays, changed) = (format!("pays {amount} {asset} to {to}"), supply_change.size());
     let mut line = match supply_change.units {
         0 => format!("{from} {pays}"),
@@ -17,6 +17,7 @@ pub(crate) fn sentence(leg: &Leg) -> String {
     };
     line.extend(date.map(|date| format!(", dated {date}")));
     line.extend(reference.as_ref().map(|text| format!(", with the reference {:?}", text.as_str())));
+    line.extend(item.map(|item| format!(" (item {item})")));
     line + "."
 }
 

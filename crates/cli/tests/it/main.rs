@@ -51,6 +51,7 @@ mod interface;
 mod keys;
 mod layouts;
 mod once;
+mod own_files;
 mod pruning;
 mod readings;
 mod records;

@@ -1,6 +1,6 @@
 //! What is read, or proved, of one account.
 
-use pqtadl_ledger::{self as ledger, Date, EntryId, Fingerprint, Name, Reference};
+use pqtadl_ledger::{self as ledger, Date, EntryId, Fingerprint, Item, Name, Reference};
 use serde::Serialize;
 
 use super::money::{Amounts, Figure};
@@ -71,7 +71,7 @@ impl History {
     }
 }
 
-/// One line of a statement. Only a scheme with references tells the last three fields.
+/// One line of a statement. Only a scheme with references tells the last four fields.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Line {
@@ -94,11 +94,13 @@ pub struct Line {
     /// The date that the payer gave, which nobody has checked either.
     #[serde(serialize_with = "super::as_text")]
     pub date: Option<Date>,
+    /// The payment's name, by which a receipt can show it alone.
+    pub item: Option<Item>,
 }
 
 impl From<statement::Line> for Line {
     fn from(line: statement::Line) -> Self {
-        let statement::Line { booking, asset, counterparty, reference, date } = line;
+        let statement::Line { booking, asset, counterparty, reference, date, item } = line;
         Self {
             height: booking.height,
             id: booking.id,
@@ -109,6 +111,7 @@ impl From<statement::Line> for Line {
             counterparty,
             reference,
             date,
+            item,
         }
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use pqtadl_ledger::exhaustive::EntryKind;
 use pqtadl_ledger::{
-    Account, AccountId, Change, Date, Entry, EntryId, Fingerprint, Lane, Name, Outline, Preview,
-    Reference, SecretKey, SupplyChange, Transfer, View, get_account, get_asset,
+    Account, AccountId, Change, Date, Entry, EntryId, Fingerprint, Item, Lane, Name, Outline,
+    Preview, Reference, SecretKey, SupplyChange, Transfer, View, get_account, get_asset,
 };
 use pqtadl_store::{Snapshot, Summary};
 use serde::{Serialize, Serializer};
@@ -129,11 +129,13 @@ pub struct Leg {
     pub date: Option<Date>,
     /// What the payer issues with it or, if this is negative, redeems.
     pub supply_change: Figure,
+    /// Its name, by which a receipt can show it alone, once it has landed.
+    pub item: Option<Item>,
 }
 
 impl Leg {
     pub(super) fn list(view: &dyn View, transfers: &[Transfer]) -> Result<Vec<Self>, Error> {
-        let report = |Transfer { leg, supply, reference, date, .. }: &Transfer| {
+        let report = |Transfer { leg, supply, reference, date, item, .. }: &Transfer| {
             let asset = get_asset(view, leg.asset)?;
             Ok(Self {
                 from: get_account(view, leg.from)?.name,
@@ -143,6 +145,7 @@ impl Leg {
                 asset: asset.name,
                 reference: reference.clone(),
                 date: *date,
+                item: *item,
             })
         };
         transfers.iter().map(report).collect()
@@ -268,7 +271,12 @@ impl Shown {
             waiting_for: client.waiting_for(&entry)?,
             rows: rows.collect::<Result<_, Error>>()?,
             effect: reading.as_ref().map(|reading| Effect::of(&now, reading)).transpose()?,
-            warnings: sentences(reading.iter().flat_map(|(_, preview)| &preview.warnings)),
+            warnings: sentences(
+                outline
+                    .warnings
+                    .iter()
+                    .chain(reading.iter().flat_map(|(_, preview)| &preview.warnings)),
+            ),
             entry,
         })
     }

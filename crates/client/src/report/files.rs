@@ -81,17 +81,18 @@ pub struct Proposal {
 }
 
 impl Proposal {
-    /// The report of an entry that comes with no warnings, such as a change of auditors.
+    /// The report of an entry that is no transaction, such as a change of auditors.
     pub fn of(client: &Client, entry: Entry) -> Result<Self, Error> {
+        let outline = outline(&client.snapshot()?, &entry)?;
         Ok(Self {
             id: entry.id(),
             bytes: entry.as_bytes().len() as u64,
             waiting_for: client.waiting_for(&entry)?,
-            expiry: outline(&client.snapshot()?, &entry)?.expiry,
+            expiry: outline.expiry,
             left_out: None,
             source: None,
             effect: None,
-            warnings: Vec::new(),
+            warnings: sentences(outline.warnings),
             entry,
         })
     }

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use pqtadl_ledger::{
-    AccountId, Asset, Date, Movement, Name, Reference, SecretKey, StatementLine, StatementNotes,
-    View, Warning, get_account, get_asset,
+    AccountId, Asset, Date, Item, Movement, Name, Reference, SecretKey, StatementLine,
+    StatementNotes, View, Warning, get_account, get_asset,
 };
 use pqtadl_store::Snapshot;
 
@@ -26,15 +26,17 @@ pub struct Line {
     pub reference: Option<Reference>,
     /// The date that the payer gave, which nobody has checked either.
     pub date: Option<Date>,
+    /// The payment's name, by which a receipt can show it alone.
+    pub item: Option<Item>,
 }
 
 impl Line {
     fn of(view: &dyn View, movement: Movement) -> Result<Self, Error> {
-        let Movement { line: booking, counterparty, reference, date, .. } = movement;
+        let Movement { line: booking, counterparty, reference, date, item, .. } = movement;
         let counterparty = counterparty.map(|id| get_account(view, id)).transpose()?;
         let (asset, counterparty) =
             (get_asset(view, booking.asset)?, counterparty.map(|it| it.name));
-        Ok(Self { booking, asset, counterparty, reference, date })
+        Ok(Self { booking, asset, counterparty, reference, date, item })
     }
 
     /// The change, with all of the asset's decimals.

@@ -46,6 +46,15 @@ fn a_proposal_puts_its_payers_in_any_order_and_one_payer_keeps_its_own() {
     alders_places.dedup();
     assert_eq!(alders_places, [0, 1]);
 
+    // A statement lists the legs by payer too, though here Birch's row comes first.
+    let mut landed = world.clone();
+    let file = Loose::new(&world, &[leg(BIRCH, ALDER, BOND, 1), leg(ALDER, BIRCH, USD, 25)]);
+    landed.land(&file.filled(&world, &[(world.height(), false); 2]).entry());
+    let lines = landed.statement(key(0), ALDER).unwrap().0;
+    assert!(
+        lines[1..].iter().map(|it| (it.line.change.0, it.item.unwrap().row)).eq([(-25, 1), (1, 0)])
+    );
+
     let (mut world, amounts) = (world, [5, 3, 4, 1, 2]);
     world.land(&world.draft(&amounts.map(|amount| leg(ALDER, CEDAR, USD, amount))));
     let lines = world.statement(key(2), CEDAR).unwrap().0;

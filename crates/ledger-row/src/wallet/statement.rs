@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::reader::{Reader, gain_vartime};
 use crate::{
-    format::{kind_of, transaction::Transaction, upkeep::Carry},
+    format::{kind_of, leg::showing_order, transaction::Transaction, upkeep::Carry},
     layout::{lane_of, place_of, position},
     state::{columns::ColumnSum, lineage::KeyTerm},
 };
@@ -152,7 +152,10 @@ impl<'a> RecordSums<'a> {
             *self.sums.cells.entry((term.member.term, row.lane)).or_default() += 1;
         }
         let Some(key) = self.reader.key_for(term) else { return Ok(Vec::new()) };
-        for read in self.reader.legs_vartime(at.height, transaction, key)? {
+        let mut legs = self.reader.legs_vartime(at.height, transaction, key)?;
+        // No row spends what another payer's brings, so no balance falls below 0 in this order either.
+        legs.sort_by_key(|read| showing_order(&read.shown.moved(rows)));
+        for read in legs {
             let leg = read.shown.moved(rows);
             let gain = gain_vartime(id, leg, rows[read.shown.place()].change());
             let other = [leg.from, leg.to].into_iter().find(|party| *party != id);

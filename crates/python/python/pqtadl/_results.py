@@ -106,6 +106,7 @@ class Leg:
     supply_change: Decimal
     reference: str | None
     date: datetime.date | None
+    item: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,7 @@ class Line:
     counterparty: str | None
     reference: str | None
     date: datetime.date | None
+    item: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

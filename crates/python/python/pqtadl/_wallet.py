@@ -170,16 +170,20 @@ class Wallet(Ledger):
         """The same lines as a camt.053 statement, from height `since` on."""
         return self._call(lambda it: it.camt053(account, since))
 
-    def receipt(self, id: str | int) -> bytes:
-        """A receipt for this account's legs of a transaction, for anyone to `check_receipt`."""
-        return self._call(lambda it: it.receipt(str(id)))
+    def receipt(self, id: str | int, *, item: str | Sequence[str] | None = None) -> bytes:
+        """A receipt for this account's legs of a transaction, for anyone to `check_receipt`.
+
+        With `item`, as a `Line` or a `Leg` gives it, or a list of them, it shows no other leg.
+        """
+        items = None if item is None else [item] if isinstance(item, str) else list(item)
+        return self._call(lambda it: it.receipt(str(id), items))
 
     def prove_claim(self, claim: str, *, nonce: str, height: int | None = None) -> bytes:
         """Proves a claim such as `USD >= 1000` to whoever chose `nonce`, and shows nothing else."""
         return self._call(lambda it: it.prove_claim(claim, nonce, height))
 
     def checkpoint(self) -> list[Landed]:
-        """Brings the account's columns up to date, and withdraws its open approvals."""
+        """Brings the account's columns up to date, and withdraws its approvals of transactions."""
         return self._ask(list[Landed], lambda it: it.checkpoint())
 
     def change_auditors(self, auditors: Sequence[Path]) -> Proposal:
@@ -187,6 +191,9 @@ class Wallet(Ledger):
         return proposal(self._call(lambda it: it.change_auditors(listed("auditors", auditors))))
 
     def rotate_key(self, path: Path, *, passphrase: str | None = None) -> tuple[KeyFiles, Proposal]:
-        """Writes a new key, which owns the account once the operator's approval is submitted."""
+        """Writes a new key, which owns the account once the operator's approval is submitted.
+
+        The approved change never lapses, so keep the new key even if you do not submit it.
+        """
         files, change = self._call(lambda it: it.rotate_key(path, passphrase))
         return parse(KeyFiles, files), proposal(change)
