@@ -103,7 +103,7 @@ pub enum Error {
         /// That payment's height.
         height: u64,
     },
-    /// A row differs from a paid one only as a file does when it is saved again.
+    /// A line differs from a paid one only as a file does when it is saved again.
     #[error(
         "but for leading zeros, a heading or the like, this looks like the payment at height \
          {height}; take it out if it is that payment, and otherwise pay it with --pay-anyway, or \
@@ -113,9 +113,9 @@ pub enum Error {
         /// That payment's height.
         height: u64,
     },
-    /// A row may be one that version 0.1.0 paid.
+    /// A line may be one that the first release paid.
     #[error(
-        "version 0.1.0 made an equal payment at height {height}, and kept no id, date or invoice \
+        "the first release made an equal payment at height {height}, and kept no id, date or invoice \
          to tell it from this one; take it out, or pay it with --pay-anyway if it is another"
     )]
     MaybePaid {

@@ -25,7 +25,7 @@ pub enum Warning {
         /// How many parts they are cut into.
         parts: usize,
     },
-    /// A row is skipped on the word of a journal of version 0.1.0, which kept less than the row says.
+    /// A line is skipped on the word of a journal of the first release, which kept less than it says.
     TakenAsPaid {
         /// Its line.
         line: u64,
@@ -64,7 +64,7 @@ impl fmt::Display for Warning {
             ),
             Self::TakenAsPaid { line, height } => write!(
                 f,
-                "line {line}: this is skipped as the equal payment that version 0.1.0 made at \
+                "line {line}: this is skipped as the equal payment that the first release made at \
                  height {height}, which kept no id, date or invoice; if it is another one, pay it \
                  with `pqtadl pay --id`"
             ),
