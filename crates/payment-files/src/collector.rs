@@ -165,3 +165,10 @@ pub(crate) fn label(text: &str) -> Option<String> {
         text.chars().all(|c| "-–—.?/".contains(c)) || words::word(text) == Some(Word::Nothing);
     (!is_placeholder).then(|| text.nfc().collect())
 }
+
+/// The UETR in a text. Systems that have none yet write a word like `pending`, or zeros with or
+/// without a UUID's version. As an id, that would make the next equal payment a repeat.
+pub(crate) fn uetr(text: &str) -> Option<String> {
+    let has_a_digit = text.replace("-4000-8000-", "").contains(|c| matches!(c, '1'..='9'));
+    has_a_digit.then(|| text.to_lowercase())
+}

@@ -136,19 +136,26 @@ impl CellCounts {
         self.varies = self.varies || (text != self.first && fold(text) != fold(&self.first));
         if text.contains(|c: char| c.is_ascii_digit()) {
             let written = Written::of(text);
-            let is_sum = written.is_amount() && written.unit.is_none_or(words::is_currency);
+            let is_a_side =
+                |it: &str| matches!(words::word(it), Some(Word::Incoming | Word::Outgoing));
+            let is_unit = |it: &str| words::is_currency(it) || (it.len() == 2 && is_a_side(it));
+            let is_sum = written.is_amount() && written.unit.is_none_or(is_unit);
             self.sums += usize::from(is_sum && form != Form::Date);
+            self.ways.count_code(text, self.filled);
         } else if matches!(text, "-" | "–") {
             self.sums += 1;
         } else if matches!(
             sense,
             Currency | Valuta | AmountOrCurrency | Aside | Unknown | Kind | Instrument | State
         ) {
-            // In small letters, `pen` or `all` is a word.
-            let may_be_a_code =
-                matches!(sense, Currency | Valuta) || !text.contains(char::is_lowercase);
-            self.currency_names +=
-                usize::from(may_be_a_code && text != "ALL" && words::is_currency(text));
+            // Under another heading, a column with one cell that names none is no currency's.
+            let is_headed = matches!(sense, Currency | Valuta);
+            if is_headed || self.currency_names + 1 == self.filled {
+                let names_one = words::currencies_named_by(text).any(|it| {
+                    it != "ALL" && (is_headed || is_plainly_a_currency(it, sense == Unknown))
+                });
+                self.currency_names += usize::from(names_one);
+            }
             // A column in which no early cell names a way of paying is not searched to its end.
             if self.ways.any() || self.filled <= WAYS_SAMPLE || sense == Kind {
                 self.ways.count(text);
@@ -260,7 +267,9 @@ impl TableColumn {
 
     /// Whether it has the numbers of invoices or of other documents, and not periods.
     pub(crate) fn holds_invoice_numbers(&self) -> bool {
-        self.is(Sense::Invoice) && self.meaning.rank != PERIOD && !self.clues.has(Clue::Owed)
+        self.is(Sense::Invoice)
+            && self.meaning.rank != PERIOD
+            && !self.clues.has_any(&[Clue::Owed, Clue::Item])
     }
 
     /// What its cells may not say, if it tells how a line is paid.
@@ -269,11 +278,13 @@ impl TableColumn {
         let (heading, sense, meaning) = (self.clues, self.heading_sense, &self.meaning);
         WayTest::of(WayEvidence {
             heading,
+            title: &self.heading,
             sense,
             meaning,
             counts: ways,
             filled: *filled,
             varies: *varies,
+            first: &self.cells.first,
         })
     }
 
@@ -283,6 +294,13 @@ impl TableColumn {
         let is_figure = self.cells.amounts > 0;
         own != theirs && fold(own) != fold(theirs) && !(is_figure && number::are_equal(own, theirs))
     }
+}
+
+/// Whether a currency's name is no everyday word, as `all` is, and no first name, as `Ron` is.
+fn is_plainly_a_currency(text: &str, in_any_case: bool) -> bool {
+    let is_a_name = text.len() == 3 && text.starts_with(char::is_uppercase);
+    !text.contains(char::is_lowercase)
+        || (in_any_case && !is_a_name && words::currencies(text).is_some())
 }
 
 /// The positions in a header that a caller means by `typed`: a heading, or a position like `#3`.

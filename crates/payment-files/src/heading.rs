@@ -38,6 +38,9 @@ pub(crate) const VAGUE: u8 = 9;
 /// The rank of a heading like `Volume` or `Stock`, which need not be a trade's.
 pub(crate) const LOOSE: u8 = 4;
 
+/// The rank of a heading like `PO number`, among those of invoices.
+pub(crate) const ORDER: u8 = 6;
+
 /// The rank of a heading like `Month`, among those of invoices.
 pub(crate) const PERIOD: u8 = 7;
 

@@ -34,7 +34,7 @@ pub(super) fn doubts(found: &Findings) -> Vec<Doubt> {
         }
         others.retain(|column| {
             let text = record.text(column.at);
-            let differs = words::is_currency(text) && !words::fits(text, paid);
+            let differs = words::currencies_named_by(text).any(|it| !words::fits(it, paid));
             doubts.extend(differs.then(|| Doubt {
                 line: record.line,
                 column: column.at,
@@ -66,8 +66,10 @@ fn is_explained(
     }
     // If nothing else in the file names the amount's currency, a `Local currency` may.
     let is_named = asset.is_some() || amount.meaning.unit.is_some();
-    let is_of_the_books =
-        is_named && (currency.heading_sense == Sense::Aside || currency.clues.has(Clue::Other));
+    let is_of_the_books = is_named
+        && !currency.meaning.of_a_party
+        && !currency.clues.has_any(&[Clue::Payment, Clue::Foreign])
+        && (currency.heading_sense == Sense::Aside || currency.clues.has(Clue::Other));
     let is_of_a_document = words::keys(&currency.heading)
         .iter()
         .any(|key| words::part(key).is_some_and(|it| it.sense == Sense::Invoice));

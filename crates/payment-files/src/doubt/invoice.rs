@@ -9,10 +9,11 @@ use crate::column::TableColumn;
 use crate::decimal::Decimal;
 use crate::error::{Cause, Error};
 use crate::grid::Record;
+use crate::heading::ORDER;
 use crate::limits::MAX_MEANINGFUL_COLUMNS;
 use crate::objection::Objection;
 use crate::payment::{Payment, fold};
-use crate::words::{Clue, Sense};
+use crate::words::{Clue, Clues, Sense};
 
 /// Lines with one payer, payee, invoice, asset, amount, id and date.
 struct Repeat {
@@ -30,42 +31,109 @@ struct Repeat {
     others: Vec<(Decimal, Option<Decimal>)>,
 }
 
-/// Refuses a table that would pay one invoice's total once for each of its lines.
+/// In how many lines a cell like `INV-1041` is looked for.
+const SAMPLE_LINES: usize = 32;
+
+/// The columns that say which debt a line is for.
+#[derive(Default)]
+struct DebtColumns<'a> {
+    /// Those headed as an invoice's number.
+    invoices: Vec<&'a TableColumn>,
+    /// Those that stand in for it on a line that has none, such as an order's number.
+    documents: Vec<&'a TableColumn>,
+    /// Those that tell one debt from the next as a date does: a period, or an instalment's number.
+    periods: Vec<&'a TableColumn>,
+}
+
+impl<'a> DebtColumns<'a> {
+    fn of(found: &Findings<'a, '_>, lists_items: bool) -> Self {
+        let (positions, mut columns) = (found.positions, Self::default());
+        let sample: Vec<_> = found.paid_lines().take(SAMPLE_LINES).map(|(it, _)| it).collect();
+        for column in found.columns {
+            let is_a_documents = || {
+                let is_headed = column.clues.has(Clue::Document) && !column.clues.has(Clue::Item);
+                (lists_items && is_headed)
+                    || sample.iter().any(|it| is_an_invoice_number(it.text(column.at)))
+            };
+            let is_declared = positions.is_declared && Some(column.at) == positions.invoice;
+            match column.meaning.sense {
+                _ if is_declared => &mut columns.invoices,
+                _ if column.clues.has(Clue::Instalment) => &mut columns.periods,
+                _ if column.holds_invoice_numbers() => match column.meaning.rank {
+                    ORDER => &mut columns.documents,
+                    _ => &mut columns.invoices,
+                },
+                Sense::Invoice if !column.clues.has(Clue::Item) => &mut columns.periods,
+                Sense::Reference | Sense::Unknown | Sense::Aside if is_a_documents() => {
+                    &mut columns.documents
+                }
+                _ => continue,
+            }
+            .push(column);
+        }
+        columns
+    }
+
+    fn has_an_invoice(&self, record: &Record) -> bool {
+        self.invoices.iter().any(|it| number_in(it, record).is_some())
+    }
+
+    fn numbers(&self, record: &Record) -> &[&'a TableColumn] {
+        if self.has_an_invoice(record) { &self.invoices } else { &self.documents }
+    }
+}
+
+/// Whether a cell is like `INV-1041` or `BILL/2026/7`.
+fn is_an_invoice_number(text: &str) -> bool {
+    let letters = text.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    Clues::of_word(letters).has(Clue::Numbered)
+        && text.contains(char::is_numeric)
+        && text.matches(' ').count() <= 1
+}
+
+/// Refuses a table that would pay one invoice's total once for each of its lines, or one payment's
+/// total once for each of its invoices.
 pub(crate) fn check(found: &Findings) -> Result<(), Error> {
-    let (positions, hasher) = (found.positions, RandomState::new());
-    let lists_items = found.columns.iter().any(|it| it.clues.has(Clue::Item));
-    let is_number = |it: &&TableColumn| {
-        let is_a_documents = it.clues.has(Clue::Document) && !it.clues.has(Clue::Item);
-        (lists_items
-            && is_a_documents
-            && matches!(it.meaning.sense, Sense::Reference | Sense::Unknown))
-            || it.holds_invoice_numbers()
-            || (positions.is_declared && Some(it.at) == positions.invoice)
-    };
-    let numbers: Vec<_> = found.columns.iter().filter(is_number).collect();
-    let is_sums = |it: &&TableColumn| it.holds_sums() && it.at != positions.amount;
-    let sums: Vec<_> = found.columns.iter().filter(is_sums).take(MAX_MEANINGFUL_COLUMNS).collect();
-    let is_an_items = found.column(positions.amount).is_some_and(|it| it.clues.has(Clue::Item));
-    if is_an_items || (numbers.is_empty() && sums.is_empty()) {
+    let amount = found.column(found.positions.amount);
+    let says = |clue| amount.is_some_and(|it| it.clues.has(clue));
+    if says(Clue::Item) {
         return Ok(());
     }
-    // A period or an instalment's number tells one debt from the next, as a date does.
-    let tells_apart = |it: &&TableColumn| it.is(Sense::Invoice) || it.clues.has(Clue::Instalment);
-    let labels: Vec<_> =
-        found.columns.iter().filter(|it| tells_apart(it) || is_number(it)).collect();
-    let dates = positions.date.and_then(|(at, _)| found.column(at));
+    let is_sums = |it: &&TableColumn| it.holds_sums() && it.at != found.positions.amount;
+    let sums: Vec<_> = found.columns.iter().filter(is_sums).take(MAX_MEANINGFUL_COLUMNS).collect();
+    let lists_items = found.columns.iter().any(|it| it.clues.has(Clue::Item));
+    let columns = DebtColumns::of(found, lists_items);
+    check_debts(found, &columns, &sums, lists_items)?;
+    if says(Clue::Payment) && !columns.invoices.is_empty() {
+        let across_invoices = DebtColumns { periods: columns.periods, ..DebtColumns::default() };
+        let is_a_share = |it: &&TableColumn| !it.clues.has_any(&[Clue::Other, Clue::Vat]);
+        let shares: Vec<_> = sums.into_iter().filter(is_a_share).collect();
+        check_debts(found, &across_invoices, &shares, lists_items)?;
+    }
+    Ok(())
+}
+
+fn check_debts(
+    found: &Findings,
+    columns: &DebtColumns,
+    sums: &[&TableColumn],
+    lists_items: bool,
+) -> Result<(), Error> {
+    if columns.invoices.is_empty() && columns.documents.is_empty() && sums.is_empty() {
+        return Ok(());
+    }
+    let hasher = RandomState::new();
+    let dates = found.positions.date.and_then(|(at, _)| found.column(at));
     let dates_items = dates.is_some_and(|it| it.clues.has(Clue::Item));
+    // Beside an invoice's items, a bare `Date` may be each item's.
+    let may_date_items = lists_items && dates.is_some_and(|it| it.meaning.rank > 1);
     let debt = |record: &Record, payment: &Payment| {
-        let labels: Vec<_> = labels.iter().map(|it| fold(record.text(it.at))).collect();
+        let labels = columns.numbers(record).iter().chain(&columns.periods);
+        let labels: Vec<_> = labels.map(|it| fold(record.text(it.at))).collect();
         let Payment { from, to, asset, id, readings, .. } = payment;
-        hasher.hash_one((
-            from,
-            to,
-            asset,
-            id,
-            readings.filter(|_| !dates_items).map(|it| it.earliest),
-            labels,
-        ))
+        let is_an_items = dates_items || (may_date_items && columns.has_an_invoice(record));
+        let day = readings.filter(|_| !is_an_items).map(|it| it.earliest);
+        hasher.hash_one((from, to, asset, id, day, labels))
     };
 
     // For each debt its first amount and whether all are the same, and how often each comes.
@@ -95,7 +163,7 @@ pub(crate) fn check(found: &Findings) -> Result<(), Error> {
             amount: payment.amount,
             total: Decimal::default(),
             // An invoice whose lines have several amounts gives each item its own.
-            invoice: (numbers.iter().find_map(|it| number_in(it, &record)))
+            invoice: (columns.numbers(&record).iter().find_map(|it| number_in(it, &record)))
                 .filter(|_| amounts[&key.0].is_some()),
             others: filled().map(|it| (Decimal::default(), found.sum(&record, it.at))).collect(),
         });
@@ -108,17 +176,17 @@ pub(crate) fn check(found: &Findings) -> Result<(), Error> {
             *total += sum.unwrap_or_default();
             constant.take_if(|it| Some(*it) != sum);
         }
-        repeat.invoice.take_if(|_| is_quantity_times_price(found, &record, &sums));
+        repeat.invoice.take_if(|_| is_quantity_times_price(found, &record, sums));
     }
-    let refused = repeats.into_values().filter_map(|it| it.refusal(&sums));
+    let refused = repeats.into_values().filter_map(|it| it.refusal(sums));
     let first = refused.min_by_key(|(line, _)| *line);
     first.map_or(Ok(()), |(line, objection)| Err(Cause::from(objection).at(line)))
 }
 
 /// An invoice's number. Under a heading like `Reference`, a word like `Rent` is none.
 fn number_in(column: &TableColumn, record: &Record) -> Option<String> {
-    let is_a_word =
-        |text: &String| column.clues.has(Clue::Document) && !text.contains(char::is_numeric);
+    let is_loose = column.clues.has(Clue::Document) || !column.is(Sense::Invoice);
+    let is_a_word = |text: &String| is_loose && !text.contains(char::is_numeric);
     collector::label(record.text(column.at)).filter(|text| !is_a_word(text))
 }
 

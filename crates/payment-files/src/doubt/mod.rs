@@ -54,7 +54,7 @@ impl<'a, 'g> Findings<'a, 'g> {
     pub(crate) fn is_harmless(&self, column: &TableColumn) -> bool {
         use Sense::*;
         let clues = column.clues;
-        let may_bear = [Clue::Owed, Clue::Prior, Clue::Way, Clue::Code];
+        let may_bear = [Clue::Owed, Clue::Prior, Clue::Balance, Clue::Way, Clue::Code];
         match column.heading_sense {
             _ if clues.has_any(&[Clue::Other, Clue::Vat]) && column.holds_sums() => true,
             _ if clues.has_any(&may_bear) && !clues.has(Clue::Elsewhere) => false,

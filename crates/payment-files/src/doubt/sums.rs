@@ -20,6 +20,8 @@ enum SumKind {
     Owed,
     /// An invoice's balance, or an account's.
     Balance,
+    /// A heading like `Outstanding (local)` or `Closing balance`, which only its cells can explain.
+    Faint,
     /// A part that has been paid, or is kept back.
     Prior,
     Vat,
@@ -32,12 +34,17 @@ enum SumKind {
 }
 
 impl SumKind {
-    fn of(column: &TableColumn, is_chosen: bool) -> Self {
+    fn of(column: &TableColumn, is_chosen: bool, of_invoices: bool) -> Self {
         use Sense::*;
         let clues = column.clues;
         match column.meaning.sense {
             _ if column.meaning.scaled || column.meaning.is_designation() => Self::Other,
-            _ if clues.has(Clue::Other) => Self::Other,
+            _ if clues.has(Clue::Owed) && clues.has(Clue::After) && !is_chosen => Self::Owed,
+            _ if clues.has(Clue::Withheld) && of_invoices => Self::Prior,
+            _ if clues.has(Clue::Other) => match clues.has_any(&[Clue::Owed, Clue::Balance]) {
+                true => Self::Faint,
+                false => Self::Other,
+            },
             _ if clues.has(Clue::Vat) && !clues.has_any(&[Clue::Owed, Clue::Gross]) => Self::Vat,
             Quantity | Price | Date | Day | Id | Status => Self::Other,
             _ if clues.has(Clue::Balance) => Self::Balance,
@@ -69,6 +76,10 @@ struct Comparison<'a> {
     dwarfs: bool,
     /// Whether it was ever written as money is: with a unit, or with the amount's decimals.
     is_money: bool,
+    /// Whether each of its sums was zero, or a whole number that is much of a whole amount.
+    is_a_share: bool,
+    /// Whether any was not zero.
+    has_a_sum: bool,
     /// Its last sum, and whether each differed from the one before by one of the two lines' amounts.
     last: Option<(Decimal, Decimal)>,
     runs: bool,
@@ -77,11 +88,17 @@ struct Comparison<'a> {
 pub(super) fn doubts(found: &Findings) -> Vec<Doubt> {
     let positions = found.positions;
     let Some(amount) = found.column(positions.amount) else { return Vec::new() };
-    // A `Payment amount` or an `Amount due` is what is to be paid, whatever stands beside it.
-    if amount.clues.has_any(&[Clue::Owed, Clue::Payment]) && !amount.clues.has(Clue::Gross) {
+    let is_net = amount.clues.has(Clue::Net);
+    // An `Amount due` is what is to be paid, whatever stands beside it. So is a `Payment amount` or
+    // a `Salary amount`, but for a `Net pay`.
+    let is_final = |clue| amount.clues.has(clue) && !amount.clues.has(Clue::Gross);
+    if is_final(Clue::Owed) || (is_final(Clue::Payment) && is_net) {
         return Vec::new();
     }
-    let is_net = amount.clues.has(Clue::Net);
+    let may_overrule = |it: &&TableColumn| {
+        !is_final(Clue::Payment) || (it.clues.has(Clue::Owed) && it.clues.has(Clue::Net))
+    };
+    let of_invoices = found.columns.iter().any(TableColumn::holds_invoice_numbers);
     let is_chosen = is_net || found.options.settles(Field::Amount) || amount.is(Sense::Quantity);
     let is_sums = |it: &&TableColumn| {
         let is_ignored = positions.ignored.binary_search(&it.at).is_ok();
@@ -89,8 +106,9 @@ pub(super) fn doubts(found: &Findings) -> Vec<Doubt> {
         let is_mistaken = it.is(Sense::Invoice) && it.clues.has(Clue::Owed);
         it.at != amount.at && it.holds_sums() && (is_ignored || is_mistaken)
     };
-    let new = |column| Comparison::new(column, SumKind::of(column, is_chosen));
-    let mut others: Vec<_> = found.open_columns().filter(is_sums).map(new).collect();
+    let new = |column| Comparison::new(column, SumKind::of(column, is_chosen, of_invoices));
+    let mut others: Vec<_> =
+        found.open_columns().filter(is_sums).filter(may_overrule).map(new).collect();
     // Each line costs the square of this number, so the least telling columns go first.
     others.sort_by_key(|it| it.kind == SumKind::Other);
     others.truncate(MAX_MEANINGFUL_COLUMNS);
@@ -105,14 +123,16 @@ pub(super) fn doubts(found: &Findings) -> Vec<Doubt> {
             others.iter().map(|it| (it.kind, found.sum(&record, it.column.at))).collect();
         let line = LineSums { amount: payment.amount, whole, sums: &sums };
         for (other, (_, sum)) in others.iter_mut().zip(&sums) {
-            let Some(sum) = *sum else { continue };
+            let Some(sum) = *sum else {
+                other.note_no_sum(&record);
+                continue;
+            };
             other.note(&record, sum, payment.amount);
             if other.objection.is_none() && line.is_opposed_by(other.kind, sum, is_net) {
                 other.objection = Some((record.line, other.objection_on(&record, amount)));
             }
         }
     }
-    let of_invoices = found.columns.iter().any(TableColumn::holds_invoice_numbers);
     let doubt = |it: Comparison| {
         let (line, objection) = it.is_telling(of_invoices).then_some(it.objection)??;
         let rival = (it.kind != SumKind::Prior).then_some(amount.at);
@@ -153,7 +173,7 @@ impl LineSums<'_> {
         match kind {
             Owed => sum != self.whole,
             _ if self.of(&[Owed]).any(|owed| owed == self.whole) => false,
-            Balance => sum != self.whole,
+            Balance | Faint => sum != self.whole,
             // Beside a greater sum, the amount is what is left after it.
             Prior => {
                 let is_taken_off = self.of(&[Rival, Strange]).any(|gross| gross >= amount + sum);
@@ -167,7 +187,7 @@ impl LineSums<'_> {
 
     /// Whether a sum and the amount differ by one of the sums that are known, or by all of them.
     fn explains(&self, sum: Decimal) -> bool {
-        let known = || self.of(&[SumKind::Vat, SumKind::Other]);
+        let known = || self.of(&[SumKind::Vat, SumKind::Other, SumKind::Faint]);
         let all = known().fold(Decimal::default(), |all, it| all + it);
         known().chain([all]).any(|it| sum + it == self.amount || self.amount + it == sum)
             || self.are_its_parts()
@@ -176,7 +196,8 @@ impl LineSums<'_> {
     /// Whether the sums add up to the amount, or the greatest less the others does, as on a pay
     /// slip. Two alone may be what is paid of a debt and what is left.
     fn are_its_parts(&self) -> bool {
-        let parts = || self.of(&[SumKind::Vat, SumKind::Other, SumKind::Strange, SumKind::Rival]);
+        use SumKind::*;
+        let parts = || self.of(&[Vat, Other, Faint, Strange, Rival]);
         let all = parts().fold(Decimal::default(), |all, it| all + it);
         let is_gross = |gross| self.amount + all == gross + gross;
         parts().count() > 2 && (all == self.amount || parts().max().is_some_and(is_gross))
@@ -185,22 +206,49 @@ impl LineSums<'_> {
 
 impl<'a> Comparison<'a> {
     fn new(column: &'a TableColumn, kind: SumKind) -> Self {
-        let (objection, last) = (None, None);
-        let (exceeds, dwarfs, is_money, runs) = (false, false, false, true);
-        Self { column, kind, objection, lines: 0, equal: 0, exceeds, dwarfs, is_money, last, runs }
+        Self {
+            column,
+            kind,
+            objection: None,
+            lines: 0,
+            equal: 0,
+            exceeds: false,
+            dwarfs: false,
+            is_money: false,
+            is_a_share: true,
+            has_a_sum: false,
+            last: None,
+            runs: true,
+        }
+    }
+
+    /// Many reports leave a zero out, so an empty cell may say that nothing is owed.
+    fn note_no_sum(&mut self, record: &Record) {
+        if self.kind == SumKind::Owed && self.objection.is_none() {
+            let (heading, text) =
+                (self.column.heading.as_str().into(), record.text(self.column.at).into());
+            self.objection = Some((record.line, Objection::Deduction { heading, text }));
+        }
     }
 
     fn note(&mut self, record: &Record, sum: Decimal, amount: Decimal) {
         let has_unit =
             Written::of(record.text(self.column.at)).unit.is_some_and(words::is_currency);
         let has_its_decimals = sum.scale() >= 2 && sum.scale() == amount.scale();
+        // A sheet drops last zeros, so only their sizes show `600`, `400.5` and `400` to be alike.
+        let has_its_size =
+            matches!(sum.scale(), 1 | 2) && sum.digits() == amount.digits() && sum.digits() > 2;
+        let is_like_it = amount.scale() < 2 && sum.digits() >= amount.digits().max(4) - 1;
+        self.is_a_share &= sum == Decimal::default() || (is_like_it && sum <= amount);
+        self.has_a_sum |= sum != Decimal::default();
         self.lines += 1;
         // A line's number or a count may be a small amount by chance.
         let is_alike = sum.scale() > 0 || (amount.scale() == 0 && amount.digits() > 1);
         self.equal += usize::from(sum == amount && is_alike);
         self.dwarfs |= sum > amount + amount && !has_unit;
         self.exceeds |= sum > amount;
-        self.is_money |= (has_unit || has_its_decimals) && sum != Decimal::default();
+        self.is_money |=
+            (has_unit || has_its_decimals || has_its_size) && sum != Decimal::default();
         if let Some((before, its_amount)) = self.last.replace((sum, amount)) {
             let (low, high) = (before.min(sum), before.max(sum));
             self.runs &= low + amount == high || low + its_amount == high;
@@ -210,15 +258,22 @@ impl<'a> Comparison<'a> {
     /// Whether the column as a whole looks like what is owed.
     fn is_telling(&self, of_invoices: bool) -> bool {
         let follows_the_amount = self.equal > 0 && self.equal * 4 >= self.lines;
+        let is_running = self.runs && self.lines > 2;
+        let is_a_share =
+            self.is_a_share && self.has_a_sum && (self.column.cells.varies || self.lines == 1);
         match self.kind {
+            SumKind::Faint => !self.exceeds && !is_running && follows_the_amount,
             SumKind::Balance => {
-                let is_running = self.runs && self.lines > 2;
                 let is_a_debts = of_invoices || self.column.clues.has(Clue::Owed);
                 !self.exceeds && !is_running && (is_a_debts || follows_the_amount)
             }
             // `202611` under `Due month` is no sum.
-            SumKind::Owed => self.is_money || !self.dwarfs || follows_the_amount,
-            SumKind::Strange => (self.is_money && !self.dwarfs) || follows_the_amount,
+            SumKind::Owed => {
+                self.lines > 0 && (self.is_money || !self.dwarfs || follows_the_amount)
+            }
+            SumKind::Strange => {
+                (self.is_money && !self.dwarfs) || follows_the_amount || (of_invoices && is_a_share)
+            }
             _ => true,
         }
     }

@@ -207,6 +207,8 @@ fn settle_for_now(choice: &Choice) -> (Options, Vec<(usize, Field)>) {
             candidates.extend(choice.meaning(&[Unknown]).into_iter().filter(fits));
         }
         open.extend(candidates.iter().map(|it| (it.at, field)));
+        // Beside sums of money, a `Quantity` would show the wrong decimal mark.
+        candidates.sort_by_key(|it| it.is(Quantity));
         let first = candidates.iter().map(|it| it.at).find(|at| !used.contains(at));
         used.extend(first);
         options =

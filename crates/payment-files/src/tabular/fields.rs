@@ -39,8 +39,9 @@ impl Reader<'_> {
             false => calendar.read(record.text(at)),
         });
         let other_id = self.label(Field::Id, positions.id, record)?;
-        let (id, displaced_id) = match self.label(Field::Id, positions.uetr, record)? {
-            Some(uetr) => (Some(uetr.to_lowercase()), other_id),
+        let written = self.label(Field::Id, positions.uetr, record)?;
+        let (id, displaced_id) = match written.as_deref().and_then(collector::uetr) {
+            Some(uetr) => (Some(uetr), other_id),
             None => (other_id, None),
         };
         let released =

@@ -8,7 +8,7 @@ const OFFER: &str = "pqtadl layout";
 
 /// The refusal offers a layout, and no flag that would pay the file as it stands.
 #[track_caller]
-fn doubted(file: &str, options: &Options, line: u64, words: &[&str]) {
+pub(super) fn doubted(file: &str, options: &Options, line: u64, words: &[&str]) {
     refused(file, options, line, &[words, &[OFFER]].concat());
     let message = PaymentFile::parse(file.as_bytes(), options).unwrap_err().to_string();
     assert!(!message.contains("--ignore-column"), "{message}");

@@ -1,4 +1,5 @@
 mod doubts;
+mod exports;
 mod forms;
 mod hints;
 mod holds;

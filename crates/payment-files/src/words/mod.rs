@@ -270,6 +270,16 @@ pub(crate) fn is_currency(text: &str) -> bool {
     currencies(text).is_some() || minor_decimals(text).is_some()
 }
 
+/// The currencies that a cell names: all of it, or else the codes in `USD/PHP` or `PHP - Peso`.
+pub(crate) fn currencies_named_by(text: &str) -> impl Iterator<Item = &str> {
+    let is_whole = is_currency(text);
+    let parts = (!is_whole && text.len() <= MAX_BYTES).then(|| text.split(['/', '(', ')']));
+    let parts = parts.into_iter().flatten().flat_map(|it| it.split(" - ")).map(str::trim);
+    let is_code = |it: &&str| it.len() == 3 && it.bytes().all(|c| c.is_ascii_uppercase());
+    let codes = parts.filter(is_code).filter(|it| currencies(it).is_some());
+    is_whole.then_some(text).into_iter().chain(codes)
+}
+
 /// Whether a unit may stand for an asset: `€` for `EUR`, and `$` for `USD` or a token like `USDC`.
 pub(crate) fn fits(unit: &str, asset: &str) -> bool {
     if unit.eq_ignore_ascii_case(asset) {
