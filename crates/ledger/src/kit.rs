@@ -3,10 +3,7 @@
 pub use crate::{
     codec::{Bytes, Decoder, Format, List, decode, encode, expect_ascending, expect_count},
     limits::expiry_at,
-    membership::{
-        evidence::{admits, founding_key},
-        rules::expect_distinct_keys,
-    },
+    membership::{evidence::admits, rules::expect_distinct_keys},
     model::{
         directory::{get_key, listing},
         key::KeyPart,

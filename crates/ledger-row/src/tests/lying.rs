@@ -12,7 +12,10 @@ use super::{
     world::*,
 };
 use crate::{
-    state::{columns::SNAPSHOT_ROWS, lineage::Lineage},
+    state::{
+        columns::SNAPSHOT_ROWS,
+        lineage::{KeyTerm, Lineage},
+    },
     wallet::auditors::sign_close,
 };
 
@@ -176,6 +179,35 @@ fn first_auditors_need_the_signature_of_the_operator_that_the_ledgers_id_names()
 }
 
 #[test]
+fn another_accounts_admission_does_not_pass_for_an_earlier_key_of_this_one() {
+    fn graft(record: Vec<u8>) -> Option<Vec<u8>> {
+        let (mut past, mut present): (Vec<KeyTerm>, KeyTerm) = kit::decode(&record[12..]).unwrap();
+        present.member.auditors.0 = vec![proven(AUDITOR).fingerprint()];
+        let mut birchs = KeyTerm { began: 3, frozen: Vec::new(), ..present.clone() };
+        (birchs.member.term, birchs.member.owner) = (0, proven(BIRCH.0).fingerprint());
+        past.insert(0, birchs);
+        Some([&record[..12], &kit::encode(&(past, present))].concat())
+    }
+    let (mut world, key) = (World::banks(), &rotated(SPARE, &[ALDER.0]));
+    world.land(&world.close(self::key(ALDER.0), Some(SPARE), None));
+    assert_eq!(carries(&world, Fault::None, key).unwrap(), 1);
+    let verdict = carries(&world, Fault::Record("terms/", graft), key);
+    assert_refused!(verdict, Error::UnprovenAuditors(_));
+}
+
+#[test]
+fn the_operators_signature_does_not_stand_in_for_a_key_that_is_not_at_hand() {
+    let mut world = World::banks();
+    world.land(&world.close(key(1), Some(SPARE), Some(&[OPERATOR])));
+    world.carry(&rotated(SPARE, &[1]));
+    world.land(&world.close(key(SPARE), Some(7), None));
+    let partial = &rotated(7, &[SPARE]);
+    assert_refused!(carries(&world, Fault::None, partial), Error::UnprovenAuditors(_));
+    world.land(&world.close(key(7), None, Some(&[OPERATOR])));
+    assert_eq!(carries(&world, Fault::None, partial).unwrap(), 1);
+}
+
+#[test]
 fn an_owner_knows_its_own_close_after_pruning_and_can_replace_one_that_it_does_not() {
     let mut world = World::banks();
     let close = world.close(key(1), None, Some(&[SPARE]));
@@ -205,19 +237,13 @@ fn the_signature_of_a_close_never_changes() {
 #[test]
 fn without_an_earlier_key_a_carry_rests_on_that_terms_proofs() {
     let mut world = World::banks();
-    let (close, unsigned) = {
-        let terms = terms(BIRCH, 0, Some(SPARE), Some(&[OPERATOR]));
-        (signed(&world, &terms, [BIRCH.0, OPERATOR]), signed(&world, &terms, [BIRCH.0; 2]))
-    };
-    let closed = world.land(&close);
+    world.land(&world.close(key(1), Some(SPARE), None));
     world.carry(&rotated(SPARE, &[1]));
     let (carried, carry) = (world.height(), world.entries().last().unwrap().clone());
-    world.land(&world.close(key(SPARE), Some(7), None));
+    world.land(&world.close(key(SPARE), Some(7), Some(&[OPERATOR])));
     let (partial, whole) = (&rotated(7, &[SPARE]), &rotated(7, &[SPARE, 1]));
     assert_eq!(carries(&world, Fault::None, partial).unwrap(), 1);
 
-    let verdict = carries(&world, Fault::Replaced(closed, &unsigned), partial);
-    assert_refused!(verdict, Error::UnprovenAuditors(_));
     let forged = repacked(&carry, |_, parts| parts[0].as_mut().unwrap().1[100] ^= 1);
     assert_missing(carries(&world, Fault::Replaced(carried, &forged), partial));
     let dropped = pruned(&carry);

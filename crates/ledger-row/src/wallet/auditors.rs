@@ -1,7 +1,10 @@
 //! For whom a carry is encrypted. The ledger's records name the auditors, but a node can make records
 //! up, so the wallet looks for the signed entry that appointed them.
+//!
+//! That entry must name, or be signed by, a key that the wallet holds. The account's number and its
+//! earlier owners are only the node's word, so any other member's true entry could pass for its own.
 
-use pqtadl_ledger::{Entry, EntryId, Error, PublicKey, SecretKey, kit};
+use pqtadl_ledger::{Entry, EntryId, Error, SecretKey, kit};
 use pqtadl_sampling::Stream;
 use pqtadl_zkp_etl::Signature;
 
@@ -26,7 +29,10 @@ pub(super) fn expect_appointed(owner: &Reader<'_>) -> Result<(), Error> {
     while !is_appointed && let Some(term) = terms.next() {
         let entry = owner.ledger.entry_with_proofs(term.began)?;
         is_appointed = match term.member.term {
-            0 => kit::admits(owner.ledger, &entry, term.member.owner, auditors)?,
+            0 => {
+                owner.owner_key(term).is_some()
+                    && kit::admits(owner.ledger, &entry, term.member.owner, auditors)?
+            }
             _ => close_appoints(owner, &entry, term)?,
         };
     }
@@ -36,8 +42,8 @@ pub(super) fn expect_appointed(owner: &Reader<'_>) -> Result<(), Error> {
     Ok(())
 }
 
-/// Whether `entry` is a close of this account that names the auditors of `term`, and that its owner
-/// signed. If the key of that time is not at hand, the operator's signature stands in.
+/// Whether `entry` is a close of this account that names the auditors of `term`, and that a key
+/// at hand signed.
 fn close_appoints(owner: &Reader<'_>, entry: &Entry, term: &KeyTerm) -> Result<bool, Error> {
     let Ok((close, signatures)) = Close::of(entry) else { return Ok(false) };
     let is_own = entry.ledger() == owner.head.ledger && close.account == owner.account.id;
@@ -45,20 +51,12 @@ fn close_appoints(owner: &Reader<'_>, entry: &Entry, term: &KeyTerm) -> Result<b
     if !(is_own && names_them) {
         return Ok(false);
     }
-    let verifies = |signature: &[u8], context, key: &PublicKey| {
-        Signature::from_bytes(signature.into()).verify(&context, key).is_ok()
-    };
     let ended = owner.lineage.key_terms().find(|ended| ended.member.term == close.term);
-    Ok(match ended.and_then(|ended| owner.owner_key(ended)) {
-        Some(key) if entry.is_pruned() => {
-            let digest = blake3::hash(sign_close(key, entry.id())?.as_bytes());
-            digest == signatures.owner_digest.0
-        }
-        Some(key) => verifies(signatures.owner, transcript::owner(entry.id()), key.public()),
-        None => {
-            let operator = kit::founding_key(owner.ledger)?;
-            let signed = signatures.operator.zip(operator.as_ref());
-            signed.is_some_and(|(it, key)| verifies(it, transcript::operator(entry.id()), key))
-        }
-    })
+    let Some(key) = ended.and_then(|ended| owner.owner_key(ended)) else { return Ok(false) };
+    if entry.is_pruned() {
+        let digest = blake3::hash(sign_close(key, entry.id())?.as_bytes());
+        return Ok(digest == signatures.owner_digest.0);
+    }
+    let signature = Signature::from_bytes(signatures.owner.into());
+    Ok(signature.verify(&transcript::owner(entry.id()), key.public()).is_ok())
 }

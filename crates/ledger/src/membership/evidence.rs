@@ -10,7 +10,7 @@ use crate::{Archive, Content, Decoded, Entry, Error, Fingerprint, model::directo
 
 /// The operator's key, as the genesis that the ledger's id commits to names it. `None` if the ledger
 /// shows another genesis, or its head another operator.
-pub fn founding_key(ledger: &dyn Archive) -> Result<Option<PublicKey>, Error> {
+fn founding_key(ledger: &dyn Archive) -> Result<Option<PublicKey>, Error> {
     let (head, first) = (ledger.head()?, ledger.entry_at(1)?);
     let Content::Genesis(genesis) = first.content() else { return Ok(None) };
     let is_this_ledgers = first.id() == head.ledger && genesis.operator == head.operator;

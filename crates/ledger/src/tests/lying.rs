@@ -13,11 +13,13 @@ struct Lying<'a> {
     replaced: Option<(u64, Entry)>,
     /// The operator that its head names, if not the true one.
     operator: Option<Fingerprint>,
+    /// The account that it says Birch's key owns, if not Birch.
+    passed_off: Option<AccountId>,
 }
 
 impl<'a> Lying<'a> {
     fn after(truths: usize, ledger: &'a Ledger) -> Self {
-        Self { ledger, truths: truths.into(), replaced: None, operator: None }
+        Self { ledger, truths: truths.into(), replaced: None, operator: None, passed_off: None }
     }
 }
 
@@ -33,7 +35,6 @@ impl View for Lying<'_> {
     unchanged! {
         key(fingerprint: Fingerprint) -> Option<PublicKey>;
         account_named(name: &Name) -> Option<Account>;
-        account_owned_by(owner: Fingerprint) -> Option<Account>;
         asset(id: AssetId) -> Option<Asset>;
         asset_named(name: &Name) -> Option<Asset>;
         column_head(id: ColumnId) -> Option<ColumnHead>;
@@ -46,8 +47,15 @@ impl View for Lying<'_> {
         Ok(Head { operator: self.operator.unwrap_or(head.operator), ..head })
     }
 
+    fn account_owned_by(&self, owner: Fingerprint) -> Result<Option<Account>, ViewError> {
+        self.passed_off.map_or_else(|| self.ledger.account_owned_by(owner), |id| self.account(id))
+    }
+
     fn account(&self, id: AccountId) -> Result<Option<Account>, ViewError> {
         let account = self.ledger.account(id)?;
+        if self.passed_off == Some(id) {
+            return Ok(account.map(|it| Account { owner: proven(BIRCH.0).fingerprint(), ..it }));
+        }
         if id != BIRCH || self.truths.replace(self.truths.get().saturating_sub(1)) > 0 {
             return Ok(account);
         }
@@ -128,6 +136,22 @@ fn a_change_of_auditors_counts_only_with_the_operators_signature_on_it() {
     for other in others {
         let lying = Lying { replaced: Some((height, other)), ..Lying::after(usize::MAX, &ledger) };
         assert_refused!(checkpoint(&lying), Error::UnprovenAuditors(_));
+    }
+}
+
+#[test]
+fn another_accounts_change_of_auditors_does_not_pass_for_this_ones() {
+    for scheme in SCHEMES {
+        let mut ledger = banks(scheme);
+        let change = ledger.auditor_change(CEDAR, &AUDITORS[1..2]);
+        ledger.submit(&change).unwrap();
+        let cedar = Holder { ledger: &ledger, key: key(CEDAR.0) };
+        assert!(scheme.wallet().checkpoint(cedar, 0, &mut rng()).unwrap().is_some());
+
+        let lying = Lying { passed_off: Some(CEDAR), ..Lying::after(usize::MAX, &ledger) };
+        let birch = Holder { ledger: &lying, key: key(BIRCH.0) };
+        let verdict = scheme.wallet().checkpoint(birch, 0, &mut rng());
+        assert_refused!(verdict, Error::UnprovenAuditors(_));
     }
 }
 
