@@ -68,6 +68,8 @@ impl Failure {
         match self {
             Self::Unsent(_) => false,
             Self::Broken(_) | Self::Garbled => true,
+            // Some gateways answer so when they tire of waiting for the node.
+            Self::Answered(status, None) if matches!(status.as_u16(), 408 | 499) => true,
             Self::Answered(status, _) => !status.is_client_error(),
         }
     }
@@ -239,6 +241,16 @@ mod tests {
         for (left, allowed) in [(0, 2), (1, 2), (7, 7), (30, 30), (600, 30)] {
             assert_eq!(silence_allowed(Duration::from_secs(left)), Duration::from_secs(allowed));
         }
+    }
+
+    #[test]
+    fn a_gateway_that_timed_out_may_have_passed_the_request_on() {
+        let arrived = |status, message: Option<&str>| {
+            Failure::Answered(StatusCode::from_u16(status).unwrap(), message.map(Into::into))
+                .may_have_arrived()
+        };
+        assert!(arrived(408, None) && arrived(499, None) && arrived(504, None));
+        assert!(!arrived(408, Some("the body came too slowly")) && !arrived(413, None));
     }
 
     #[test]

@@ -69,6 +69,19 @@ fn an_unanswered_transaction_that_can_no_longer_land_is_made_again() {
 }
 
 #[test]
+fn a_node_that_is_behind_a_transaction_does_not_show_that_it_is_dead() {
+    for &scheme in SCHEMES {
+        // One entry earlier, Alder has no money.
+        let (banks, sent) = (Banks::with_scheme(scheme), Sent::default());
+        let client = sent.client(&banks, &[Fault::Lagging]);
+        let error = banks.alder_on(&client).pay_with(&cents(ALDER, BIRCH, 7), &id("x"));
+        assert!(error.as_ref().is_err_and(is_unknown), "{scheme}: {error:?}");
+        banks.client.submit(&sent.entries()[0]).unwrap();
+        assert_eq!(banks.birchs_cents(), 7);
+    }
+}
+
+#[test]
 fn a_transaction_that_lands_at_the_last_try_is_a_success() {
     let banks = Banks::open();
     let faults = [&[Fault::FalselyStale; 23][..], &[Fault::LandedButStale]].concat();

@@ -18,6 +18,8 @@ pub(crate) enum Fault {
     Outage,
     /// The entry does not land yet, and no reply comes.
     LostRequest,
+    /// The same, and from then on a node answers that is one entry behind.
+    Lagging,
     /// The wallet dies before the entry lands.
     CrashBefore,
     /// The wallet dies after the entry has landed.
@@ -86,11 +88,11 @@ impl Connection for Unreliable {
                 let cent = self.rival.draft(&key(1), &cents(ALDER, BIRCH, 1), &Decoys::Groups);
                 assert!(self.rival.submit(&cent.unwrap().entry).is_ok());
             }
-            None | LostRequest | CrashBefore | FalselyStale | Refused => {}
+            None | LostRequest | Lagging | CrashBefore | FalselyStale | Refused => {}
         }
         match fault {
             None | Overtaken | Outrun => Connection::submit(&self.store, entry),
-            LostReply | Outage | LostRequest | OutrunUnanswered => {
+            LostReply | Outage | LostRequest | Lagging | OutrunUnanswered => {
                 Err(Rejection::Unknown("timed out".into()))
             }
             FalselyStale | LandedButStale => Err(Rejection::Stale("stale".into())),
@@ -113,7 +115,7 @@ impl Source for Unreliable {
         if *self.last.lock().unwrap() == Fault::Outage {
             return Err(Error::Source("the node is down".into()));
         }
-        self.store.height()
+        Ok(self.store.height()? - u64::from(*self.last.lock().unwrap() == Fault::Lagging))
     }
 
     fn read(&self, height: u64, keys: &[Key]) -> Result<Vec<Option<Vec<u8>>>, Error> {
