@@ -13,6 +13,7 @@ mod session;
 use std::path::PathBuf;
 use std::sync::mpsc;
 
+use pqtadl_client::files::{self, Existing};
 use pqtadl_client::key_file::{self, Passphrase};
 use pqtadl_client::payment_file::draft_layout;
 use pqtadl_client::remote::Access;
@@ -48,7 +49,11 @@ fn layout(
             let client = Client::open_with(&Location::new(ledger), &access)?;
             options = options.on_ledger(&client.snapshot()?)?;
         }
-        Ok(call::json(LayoutDraft::from(draft_layout(&file, &options, out.as_deref())?)))
+        let draft = LayoutDraft::from(draft_layout(&file, &options)?);
+        if let Some(out) = out {
+            files::write(&out, draft.text.as_bytes(), Existing::Keep)?;
+        }
+        Ok(call::json(draft))
     })?;
     Ok((draft, warnings.try_iter().collect()))
 }

@@ -1,5 +1,6 @@
 //! `layout`: drafts how one kind of table is read.
 
+use pqtadl_client::files::{self, Existing};
 use pqtadl_client::payment_file::draft_layout;
 use pqtadl_client::report::LayoutDraft;
 
@@ -15,13 +16,14 @@ pub(super) fn run(session: &Session, Layout { file, out, reading }: &Layout) -> 
         Ok(client) => reading.options()?.on_ledger(&client.snapshot()?)?,
         Err(_) => reading.options()?,
     };
-    let draft = LayoutDraft::from(draft_layout(file, &options, out.as_deref())?);
+    let draft = LayoutDraft::from(draft_layout(file, &options)?);
     let Some(out) = out else {
         return match session.output.json {
             true => session.output.result(&draft, []),
             false => output::stream(&draft.text),
         };
     };
+    files::write(out, draft.text.as_bytes(), Existing::Keep)?;
     let mut lines = vec![format!("Wrote {}. Read it, and correct what is wrong.", out.display())];
     if !draft.undecided.is_empty() {
         lines.push(format!("It cannot be used until you decide: {}.", quoted(&draft.undecided)));
