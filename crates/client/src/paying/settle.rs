@@ -7,7 +7,7 @@
 //! An error is [`Error::Unanswered`] exactly if a transaction for one of its payments, from this run
 //! or an earlier one with this journal, has not been shown to be dead.
 
-use pqtadl_ledger::{Draft, EntryId, ErrorKind, Receipt, Standing, View, check, standing};
+use pqtadl_ledger::{Draft, Entry, EntryId, ErrorKind, Receipt, Standing, View, check, standing};
 use pqtadl_store::Snapshot;
 
 use super::journal::{Lock, Outcome};
@@ -31,15 +31,13 @@ pub(super) struct Settled {
 /// A transaction that has left the wallet, and may still land.
 struct Sent {
     draft: Draft,
-    /// A height that the ledger had reached when it was made.
-    height: u64,
     groups: usize,
     places: Vec<usize>,
 }
 
 impl Sent {
     fn landed_at(self, height: u64) -> Settled {
-        let Self { draft: Draft { entry, warnings, .. }, groups, places, .. } = self;
+        let Self { draft: Draft { entry, warnings, .. }, groups, places } = self;
         let (receipt, bytes) = (Receipt { id: entry.id(), height }, entry.as_bytes().len() as u64);
         Settled { receipt, bytes, groups, paid: places, warnings }
     }
@@ -82,8 +80,7 @@ impl Run<'_, '_> {
     fn attempt(&mut self, number: u32) -> Result<Settled, Error> {
         let (client, was_sent) = (self.owner.client, self.sent.is_some());
         let now = client.snapshot()?;
-        let height = now.head().height;
-        self.began.get_or_insert(height);
+        self.began.get_or_insert(now.head().height);
         if let Some(settled) = self.look_up_sent(&now)? {
             return Ok(settled);
         }
@@ -120,7 +117,7 @@ impl Run<'_, '_> {
         let request = self.owner.request(unpaid.iter().map(|payment| payment.instruction()));
         if self.sent.as_ref().is_none_or(|sent| sent.places != places) {
             let earlier = self.screening.safeguard.remake(&now, &request, &unpaid)?;
-            self.sent = earlier.map(|draft| Sent { draft, height, groups, places: places.clone() });
+            self.sent = earlier.map(|draft| Sent { draft, groups, places: places.clone() });
             if let Some(settled) = self.look_up_sent(&now)? {
                 return Ok(settled);
             }
@@ -130,7 +127,7 @@ impl Run<'_, '_> {
             None => {
                 client.report(Progress::Proving { attempt: number });
                 let draft = self.screening.safeguard.make(&now, &request, &unpaid)?;
-                self.submit(Sent { draft, height, groups, places }, true)
+                self.submit(Sent { draft, groups, places }, true)
             }
         }
     }
@@ -146,7 +143,7 @@ impl Run<'_, '_> {
             Err(error) => error,
         };
         let has_lapsed = || {
-            let standing = client.snapshot().and_then(|now| fate(&now, &sent));
+            let standing = client.snapshot().and_then(|now| fate(&now, &sent.draft.entry));
             matches!(standing, Ok(Standing::Lapsed))
         };
         let error = match error {
@@ -186,7 +183,7 @@ impl Run<'_, '_> {
     /// Gives the transaction in flight if it has landed, and lets go of it if it never can.
     fn look_up_sent(&mut self, now: &Snapshot<'_>) -> Result<Option<Settled>, Error> {
         let Some(sent) = &self.sent else { return Ok(None) };
-        match fate(now, sent)? {
+        match fate(now, &sent.draft.entry)? {
             Standing::Accepted(height) => {
                 return Ok(self.sent.take().map(|it| it.landed_at(height)));
             }
@@ -238,15 +235,13 @@ impl Run<'_, '_> {
 /// [`standing`] calls a transaction live while any of its lanes is fresh, since the payers of the
 /// others could fill theirs again. Here the only payer is this wallet, which never does.
 ///
-/// One URL may lead to several nodes. One that is behind the transaction calls it stale too, which
-/// shows nothing.
-fn fate(now: &Snapshot<'_>, sent: &Sent) -> Result<Standing, Error> {
+/// Only the scheme's own refusal counts. A node that is behind the transaction calls it stale too, by
+/// another error, which shows nothing.
+fn fate(now: &Snapshot<'_>, entry: &Entry) -> Result<Standing, Error> {
     use pqtadl_ledger::Error::Scheme;
-    let entry = &sent.draft.entry;
     Ok(match standing(now, entry)? {
         Standing::Live
-            if now.head().height >= sent.height
-                && matches!(check(now, entry), Err(Scheme { kind: ErrorKind::Stale, .. })) =>
+            if matches!(check(now, entry), Err(Scheme { kind: ErrorKind::Stale, .. })) =>
         {
             Standing::Lapsed
         }
