@@ -338,6 +338,8 @@ pub(crate) enum Flaw {
          condition is worked out; delete the lines that are not to be paid, and then that formatting"
     )]
     Conditional,
+    #[error("has a raised or lowered part, which may be a footnote's mark; type the number alone")]
+    Shifted,
     #[error("is a heading that is struck out; delete its column, or undo that")]
     StruckHeading,
 }

@@ -25,6 +25,7 @@ pub(crate) enum Hold {
     NotYet(Moment),
     Hidden,
     StruckOut,
+    Commented,
     Total,
     Remark,
 }
@@ -69,7 +70,9 @@ impl Reason {
             (Hold::UnknownStatus, Some([_, text])) => {
                 format!("{leave} or, if it does mean that, --pay-status {text}")
             }
-            (Hold::Hidden | Hold::StruckOut, _) => format!("{leave}, or undo that in the sheet"),
+            (Hold::Hidden | Hold::StruckOut | Hold::Commented, _) => {
+                format!("{leave}, or undo that in the sheet")
+            }
             (Hold::Total, Some(_)) => {
                 "pass --no-totals if it pays or issues, or --only-due to leave it out".into()
             }
@@ -99,6 +102,9 @@ impl fmt::Display for Reason {
             Hold::NotYet(start) => write!(f, "not due until {start}"),
             Hold::Hidden => write!(f, "hidden or filtered out"),
             Hold::StruckOut => write!(f, "struck out"),
+            Hold::Commented => {
+                write!(f, "marked as not to be paid by a comment on one of its cells")
+            }
             Hold::Total if self.cell.is_none() => write!(f, "a total, whose `to` cell is empty"),
             Hold::Total => write!(f, "a total"),
             Hold::Remark => write!(f, "a remark, and no payment"),

@@ -32,11 +32,11 @@ fn a_message_keeps_its_whole_reference_and_the_id_that_its_uetr_displaced() {
     let text = format!("<Ustrd>{}</Ustrd>", "ü".repeat(90));
     let file = parse(&format!(
         "<Document><FIToFICstmrCdtTrf><GrpHdr/><CdtTrfTxInf><PmtId><EndToEndId>E</EndToEndId>\
-         <UETR>U</UETR></PmtId><IntrBkSttlmAmt Ccy='EUR'>1</IntrBkSttlmAmt><Dbtr><Nm>A</Nm></Dbtr>\
+         <UETR>U4</UETR></PmtId><IntrBkSttlmAmt Ccy='EUR'>1</IntrBkSttlmAmt><Dbtr><Nm>A</Nm></Dbtr>\
          <Cdtr><Nm>B</Nm></Cdtr><RmtInf>{text}{text}</RmtInf></CdtTrfTxInf></FIToFICstmrCdtTrf></Document>"
     ));
     let line = file.unwrap().rows()[0].clone();
-    assert_eq!((line.id.as_deref(), line.released_id()), (Some("u"), Some("E")));
+    assert_eq!((line.id.as_deref(), line.released_id()), (Some("u4"), Some("E")));
     let (whole, sent) = (line.reference.as_ref().unwrap(), line.travelling_reference().unwrap());
     let lengths = [whole, sent.as_ref().unwrap().as_str()].map(|it| it.chars().count());
     assert_eq!(lengths, [181, 140]);

@@ -20,7 +20,7 @@ pub(super) enum Level {
 fn known(kind: Kind, level: Level) -> &'static str {
     match (kind, level) {
         (Kind::Initiation, Level::Header) => {
-            "MsgId CreDtTm NbOfTxs CtrlSum InitgPty FwdgAgt InitnSrc"
+            "MsgId CreDtTm BtchBookg NbOfTxs CtrlSum Grpg InitgPty FwdgAgt InitnSrc"
         }
         (_, Level::Header) => {
             "MsgId CreDtTm XpryDtTm BtchBookg NbOfTxs CtrlSum TtlIntrBkSttlmAmt IntrBkSttlmDt \
@@ -58,18 +58,21 @@ const CODES: [(&str, &str); 12] = [
     ("PmtTpInf/ClrChanl", "RTGS RTNS MPNS BOOK"),
     (
         "PmtTpInf/SvcLvl",
-        "SEPA NURG URGP SDVA PRPT NUGP URNS BKTR INST NPCA EOLO NORM G001 G003 G004 G005 G009",
+        "SEPA NURG URGP SDVA PRPT NUGP URNS BKTR INST NPCA EOLO NORM G001 G003 G004 G005 G009 \
+         WFSM BACS CHAPS FPS ACH WIRE RTGS",
     ),
     (
         "PmtTpInf/LclInstrm",
-        // SEPA and Switzerland; credits in the ACH; Fedwire and FedNow; RTP.
+        // SEPA and Switzerland; credits in the ACH; Fedwire and FedNow; RTP; other countries.
         "INST TRF PERI SDCL ONCL CH01 CH02 CH03 CCD PPD CTX CIE IAT \
-         CTRC CTRS BTRC BTRS COVC COVS CTR CTP BTR FDNA STANDARD INTERMEDIARY",
+         CTRC CTRS BTRC BTRS COVC COVS CTR CTP BTR FDNA STANDARD INTERMEDIARY \
+         IN CSTP BACS CHAPS FPS UKFPS ACH WIRE RTGS NEFT",
     ),
     (
         "PmtTpInf/CtgyPurp",
         "BONU CASH CBLK CORT DIVI EPAY GOVT GP2P HEDG INTC INTE LOAN MP2B MP2P OTHR PENS RRCT SALA \
-         SECU SSBE SUPP TAXS TRAD TREA VATX WHLD CONS BIZZ CONSUMER BUSINESS",
+         SECU SSBE SUPP TAXS TRAD TREA VATX WHLD CONS BIZZ CONSUMER BUSINESS CCRD DCRD \
+         SWEP TOPG",
     ),
     ("InstrForCdtrAgt", "PHOB TELB"),
     ("InstrForNxtAgt", "PHOA TELA"),

@@ -125,9 +125,7 @@ impl Transfers<'_> {
         let [end_to_end_id, written, own] =
             paths.map(|path| chain.own.one(&[path]).map(|it| it.and_then(collector::label)));
         let (end_to_end_id, written, own) = (end_to_end_id?, written?, own?);
-        // Systems that must fill the element in write zeros, with or without a UUID's version.
-        let is_nil = |it: &str| it.replace("-4000-8000-", "").trim_matches(['0', '-']).is_empty();
-        let uetr = written.as_ref().filter(|it| !is_nil(it)).map(|it| it.to_lowercase());
+        let uetr = written.as_deref().and_then(collector::uetr);
         let is_wanted = !self.collector.options.settles(Field::Id);
         let candidates = [(paths[1], &uetr), (paths[0], &end_to_end_id), (paths[2], &own)];
         let chosen = candidates.into_iter().find_map(|(path, id)| Some((path, id.clone()?)));

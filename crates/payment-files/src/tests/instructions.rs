@@ -90,6 +90,15 @@ fn ordinary_messages_pay() {
 }
 
 #[test]
+fn the_names_of_national_transfer_systems_are_paid() {
+    for (path, code) in
+        [("SvcLvl/Prtry", "BACS"), ("LclInstrm/Prtry", "CHAPS"), ("CtgyPurp/Cd", "SWEP")]
+    {
+        assert_eq!(money(order(&at(&format!("PmtTpInf/{path}"), code), ""), &desk()), PAID);
+    }
+}
+
+#[test]
 fn a_covered_message_is_refused_and_its_cover_is_paid() {
     let insisting = desk().with_payable_status("COVE").with_ignored("SttlmInf");
     for header in

@@ -17,6 +17,8 @@ pub(super) struct Look {
     pub(super) crossed: Option<bool>,
     /// Whether the text is switched off, or too small to read.
     pub(super) blank: Option<bool>,
+    /// Whether the text stands above or below its line, as a footnote's mark does.
+    pub(super) shifted: Option<bool>,
     pub(super) ink: Option<Colour>,
     pub(super) fill: Option<Colour>,
     /// The number format.
@@ -30,6 +32,7 @@ impl Look {
             struck: self.struck.or(beneath.struck),
             crossed: self.crossed.or(beneath.crossed),
             blank: self.blank.or(beneath.blank),
+            shifted: self.shifted.or(beneath.shifted),
             ink: self.ink.or(beneath.ink),
             fill: self.fill.or(beneath.fill),
             code: self.code.as_ref().or(beneath.code.as_ref()).cloned(),

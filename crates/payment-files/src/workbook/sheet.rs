@@ -15,6 +15,7 @@ use crate::limits::MAX_COLUMNS;
 use crate::moment;
 use crate::number::Written;
 use crate::reason::Hold;
+use crate::remark;
 use crate::text::trim;
 
 /// What a cell holds.
@@ -119,6 +120,9 @@ impl Sheet {
         if look.hides(number) || runs.iter().any(|run| run.over(look).hides(number)) {
             kind = Kind::Flawed(Flaw::Unseen);
         }
+        if runs.iter().any(|run| run.shifted == Some(true)) && Written::of(text).is_amount() {
+            kind = Kind::Flawed(Flaw::Shifted);
+        }
         let is_struck = look.strikes() || runs.iter().any(Look::strikes);
         if is_struck {
             self.hold(place.0, Hold::StruckOut);
@@ -164,6 +168,14 @@ impl Sheet {
     pub(super) fn hide_row(&mut self, row: u32) {
         if self.cells.last().is_some_and(|it| it.place.0 == row) {
             self.holds.insert(row, Hold::Hidden);
+        }
+    }
+
+    /// Holds back a row if a line of a comment on it speaks against paying. The first line is often
+    /// the author's name.
+    pub(super) fn heed_comment(&mut self, row: u32, comment: &str) {
+        if comment.lines().map(trim).any(remark::speaks_against_paying) {
+            self.hold(row, Hold::Commented);
         }
     }
 

@@ -171,3 +171,31 @@ fn a_rule_that_may_strike_or_hide_refuses_and_any_other_does_not() {
     let bare = "<calcext:data-bar calcext:show-value=\"false\"/>";
     is_open(extended("", "S.C2:S.C3", bare), 2, CONDITIONAL);
 }
+
+#[test]
+fn a_comment_that_speaks_against_paying_holds_its_row() {
+    let commented = |text: &str| {
+        let comment =
+            format!("<office:annotation><text:p>{text}</text:p></office:annotation><text:p>Cedar");
+        book("", &[("<text:p>Cedar", &comment)])
+    };
+    holds_last(commented("On hold until June"), "comment");
+    pays_both(commented("New address"));
+}
+
+#[test]
+fn a_footnotes_mark_is_no_digit() {
+    let marked = |place: &str| {
+        let mark = style(
+            "text",
+            "m",
+            &format!("><style:text-properties style:text-position=\"{place}\"/>"),
+        );
+        book(
+            &mark,
+            &[("<text:p>64.20", "<text:p>64.2<text:span text:style-name=\"m\">0</text:span>")],
+        )
+    };
+    is_open(marked("super 58%"), 2, "footnote");
+    pays_both(marked("0% 100%"));
+}

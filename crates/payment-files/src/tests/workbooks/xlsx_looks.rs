@@ -208,3 +208,35 @@ fn rules_cannot_take_time_without_bound() {
         format!("</sheetData>{}", rule(&"Z:Z ".repeat(20_000), "<dataBar showValue=\"0\"/>"));
     refused(edited(xlsx(&[("S", &sheet)]), "</sheetData>", &rules), &desk(), 0, &["rules"]);
 }
+
+#[test]
+fn a_comment_that_speaks_against_paying_holds_its_row() {
+    let commented = |text: &str| {
+        let mut parts = xlsx(&[("S", LOOKS)]);
+        let link =
+            "<Relationships><Relationship Type=\"x/comments\" Target=\"c.xml\"/></Relationships>";
+        let comment = format!(
+            "<comment ref=\"F3\"><text><r><t>Ann:</t></r><r><t>{text}</t></r></text></comment>"
+        );
+        parts.push(("xl/_rels/s1.xml.rels".into(), link.into()));
+        parts.push((
+            "xl/c.xml".into(),
+            format!("<comments><commentList>{comment}</commentList></comments>"),
+        ));
+        packed(&parts, false)
+    };
+    for text in ["Cancelled", "please do not pay this one"] {
+        holds_last(commented(text), "comment");
+    }
+    pays_both(commented("Paid leave for May"));
+}
+
+#[test]
+fn a_footnotes_mark_is_no_digit() {
+    let marked = |place: &str| {
+        let mark = format!("<r><rPr><vertAlign val=\"{place}\"/></rPr><t>5</t></r>");
+        book(&[(AMOUNT, &format!("<c t=\"inlineStr\"><is><r><t>7.7</t></r>{mark}</is></c>"))])
+    };
+    is_open(marked("superscript"), 3, "footnote");
+    pays_both(marked("baseline"));
+}

@@ -181,6 +181,7 @@ fn look(style: &Element) -> Look {
         struck: lines.iter().flatten().map(|it| it != "none").max(),
         crossed: diagonals.iter().flatten().map(|it| it != "none").max(),
         blank: reasons.into_iter().flatten().max(),
+        shifted: of_text("text-position").map(|it| !it.starts_with("0%")),
         ink: match of_text("use-window-font-color").as_deref() {
             Some("true") => Some(Colour::Contrasting),
             _ => of_text("color").and_then(|it| Colour::parse(&it)),

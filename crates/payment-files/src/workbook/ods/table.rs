@@ -125,7 +125,13 @@ impl Reader<'_> {
         let is_hidden = is_collapsed || self.is_hidden(Family::Row, row)?;
         let of_row = self.style(Family::Cell, row, "default-cell-style-name")?;
         let plain = self.styles.get(Family::Cell, DEFAULT_STYLE)?;
+        let mut comments = String::new();
+        for comment in row.children().filter_map(|cell| cell.child("annotation")) {
+            comments.extend([&self.shown(comment)?.text, "\n"]);
+        }
         for row in rows {
+            self.budget.visit(comments.len())?;
+            self.sheet.heed_comment(row, &comments);
             for (columns, own, shown, saved) in &filled {
                 let value = saved.value(&shown.text)?;
                 for column in columns.clone() {

@@ -104,8 +104,12 @@ pub(super) fn read(
         if is_wanted(&name, about.get("state").is_none_or(|it| it == "visible")) {
             let part = links.resolve(target);
             let mut cells = worksheet.read(&package.part(&part)?, &mut budget)?;
-            for table in Links::of(&mut package, &part)?.all("table") {
+            let its_links = Links::of(&mut package, &part)?;
+            for table in its_links.all("table") {
                 worksheet.heed_table(&package.part(&table)?, &mut cells, &mut budget)?;
+            }
+            for comments in its_links.all("comments") {
+                worksheet.heed_comments(&package.part(&comments)?, &mut cells, &mut budget)?;
             }
             sheet = Some(cells);
         }

@@ -159,6 +159,7 @@ impl Styles {
         Look {
             struck: font.child("strike").map(|it| it.flag("val").unwrap_or(true)),
             blank: size.map(|it| it < LEAST_POINTS),
+            shifted: font.child("vertAlign").map(|it| !it.is("val", "baseline")),
             ink: font.child("color").map(|it| self.colour(it).unwrap_or(Colour::BLACK)),
             ..Look::default()
         }

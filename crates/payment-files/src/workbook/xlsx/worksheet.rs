@@ -226,6 +226,30 @@ impl Worksheet<'_> {
         }
         Ok(())
     }
+
+    /// Heeds the comments on a sheet. Excel also saves each threaded one among them.
+    pub(super) fn heed_comments(
+        &self,
+        text: &str,
+        sheet: &mut Sheet,
+        budget: &mut Budget,
+    ) -> Result<(), Cause> {
+        let mut xml = Xml::new(text);
+        while let Some(tag) = xml.next_below(0)? {
+            if tag.name() == "comment" {
+                budget.spend(1, 0)?;
+                let comment = Element::read(&mut xml, tag)?;
+                let place = comment.get("ref").and_then(|it| area::place(&it));
+                if let Some(((row, _), text)) = place.zip(comment.child("text")) {
+                    // Joined as they are, the author's run and the next could make one line.
+                    let runs = text.children().map(|it| it.child("t").unwrap_or(it).text());
+                    sheet.heed_comment(row, &runs.collect::<Vec<_>>().join("\n"));
+                    sheet.heed_comment(row, &strings::rich(text, self.styles).0);
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The value of a cell that holds no text.
