@@ -1,7 +1,7 @@
 //! The benchmark gate: counts each crate's instructions under valgrind, against its baseline.
 //!
 //! `gate [CRATE]...` fails if a workload takes 3% more than its baseline. `gate --renew [CRATE]...`
-//! writes the baselines anew. Inputs are seeded, there is one thread, and the back end is AVX2.
+//! writes the baselines anew. Inputs are seeded, there is one thread, and the back end is fixed.
 //! Valgrind hides AVX-512 from BLAKE3 and the C library too. So counts repeat under any load, on
 //! CPUs with IFMA and without.
 
@@ -19,6 +19,15 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 type Counts = BTreeMap<String, u64>;
 
 const TOLERANCE_PERCENT: u64 = 3;
+
+/// The quickest back end that valgrind can run.
+const COUNTED_BACKEND: Backend = if cfg!(target_arch = "x86_64") {
+    Backend::Avx2
+} else if cfg!(target_arch = "aarch64") {
+    Backend::Neon
+} else {
+    Backend::Portable
+};
 
 /// Valgrind counts `rep stosb` and `rep movsb` once for each byte. Whether the allocator had to
 /// clear or move one large buffer would then swing a count by more than the tolerance.
@@ -47,7 +56,7 @@ fn main() -> Result<ExitCode> {
     let mut passed = true;
     for (name, run) in runs {
         let counts = run.join().expect("counting does not panic")?;
-        let baseline = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("baselines/{name}.tsv"));
+        let baseline = baselines().join(format!("{name}.tsv"));
         match flags.is_empty() {
             true => passed &= compare(name, &read(&baseline)?, &counts),
             false => write(&baseline, &counts)?,
@@ -56,13 +65,19 @@ fn main() -> Result<ExitCode> {
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
+/// Each instruction set has its own counts. Only those of x86-64 have been recorded.
+fn baselines() -> PathBuf {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("baselines");
+    if cfg!(target_arch = "x86_64") { folder } else { folder.join(env::consts::ARCH) }
+}
+
 /// Runs each workload twice. The first run expands the public matrices, and is not counted. What is
 /// not counted takes the portable back end, which valgrind runs much faster.
 fn run(suite: Suite) -> Result<()> {
     Backend::Portable.select()?;
     let mut workloads = suite();
     workloads.iter_mut().for_each(|workload| workload.run(&mut seeded()));
-    Backend::Avx2.select()?;
+    COUNTED_BACKEND.select()?;
     for mut workload in workloads {
         counted(&mut workload);
         println!("{}", workload.name.split(" [").next().unwrap_or_default());
@@ -132,13 +147,15 @@ fn read(path: &Path) -> Result<Counts> {
         let (workload, count) = line.split_once('\t').ok_or("a baseline's line has no tab")?;
         Ok((workload.to_owned(), count.parse()?))
     };
-    fs::read_to_string(path)?.lines().map(entry).collect()
+    let missing = |error| format!("cannot read {} ({error}); renew it", path.display());
+    fs::read_to_string(path).map_err(missing)?.lines().map(entry).collect()
 }
 
 fn write(path: &Path, counts: &Counts) -> Result<()> {
     let lines: String =
         counts.iter().map(|(workload, count)| format!("{workload}\t{count}\n")).collect();
     println!("wrote {}", path.display());
+    fs::create_dir_all(baselines())?;
     Ok(fs::write(path, lines)?)
 }
 

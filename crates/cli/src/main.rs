@@ -55,7 +55,9 @@ fn configure(shared: &Shared) -> Result {
     if let Some(name) = session::variable("PQTADL_BACKEND") {
         let name = name.to_string_lossy();
         let backend: Backend = name.parse().map_err(|_| {
-            Failure::usage(format!("PQTADL_BACKEND is {name:?}; set it to portable, avx2 or ifma"))
+            Failure::usage(format!(
+                "PQTADL_BACKEND is {name:?}; set it to portable, avx2, ifma or neon"
+            ))
         })?;
         backend.select()?;
     }

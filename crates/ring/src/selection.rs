@@ -25,6 +25,8 @@ pub enum Backend {
     Avx2,
     /// Plain integers.
     Portable,
+    /// NEON, on 64-bit ARM.
+    Neon,
 }
 
 /// Why a back end cannot be used.
@@ -32,7 +34,7 @@ pub enum Backend {
 #[non_exhaustive]
 pub enum BackendError {
     /// No back end has that name.
-    #[error("the back ends are portable, avx2 and ifma")]
+    #[error("the back ends are portable, avx2, ifma and neon")]
     UnknownName,
     /// The CPU lacks the instructions.
     #[error("this CPU lacks the instructions of the {0} back end")]
@@ -47,7 +49,7 @@ static ACTIVE: AtomicU8 = AtomicU8::new(u8::MAX);
 
 impl Backend {
     /// Every back end, the quickest first.
-    pub const ALL: &[Self] = &[Self::Ifma, Self::Avx2, Self::Portable];
+    pub const ALL: &[Self] = &[Self::Ifma, Self::Avx2, Self::Neon, Self::Portable];
 
     /// The back end in use: the quickest that works here, unless [`select`](Self::select) chose.
     ///
@@ -66,24 +68,35 @@ impl Backend {
         let quickest = Self::ALL.iter().find(|backend| backend.check().is_ok());
         let quickest = *quickest.expect("no back end passed its known-answer check");
         // A choice made meanwhile on another thread stands.
-        _ = ACTIVE.compare_exchange(u8::MAX, quickest as u8, Ordering::Relaxed, Ordering::Relaxed);
+        _ = ACTIVE.compare_exchange(
+            u8::MAX,
+            quickest.index(),
+            Ordering::Relaxed,
+            Ordering::Relaxed,
+        );
         Self::active()
     }
 
     /// Uses this back end from now on, in the whole process.
     pub fn select(self) -> Result<(), BackendError> {
         self.check()?;
-        ACTIVE.store(self as u8, Ordering::Relaxed);
+        ACTIVE.store(self.index(), Ordering::Relaxed);
         Ok(())
     }
 
-    /// `ifma`, `avx2` or `portable`.
+    /// `ifma`, `avx2`, `neon` or `portable`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ifma => "ifma",
             Self::Avx2 => "avx2",
+            Self::Neon => "neon",
             Self::Portable => "portable",
         }
+    }
+
+    /// Its place in [`ALL`](Self::ALL).
+    fn index(self) -> u8 {
+        Self::ALL.iter().take_while(|&&other| other != self).map(|_| 1).sum()
     }
 
     fn check(self) -> Result<(), BackendError> {
@@ -96,6 +109,7 @@ impl Backend {
         match self {
             Self::Ifma => Unit::ifma(),
             Self::Avx2 => Unit::avx2(),
+            Self::Neon => Unit::neon(),
             Self::Portable => Some(Unit::Portable),
         }
     }

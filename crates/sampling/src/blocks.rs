@@ -138,10 +138,10 @@ mod tests {
     use super::*;
 
     #[test]
-    #[ignore = "it needs a CPU with AVX2; CI runs it"]
+    #[ignore = "it needs a CPU with AVX2 or NEON; CI runs it"]
     fn the_counter_carries_into_its_high_word_within_a_batch() {
         let (first, mut batches, mut expected) = ((1 << 32) - 3, [[0; BATCH]; 2], [0; 2 * BATCH]);
-        Backend::Avx2.select().unwrap();
+        Backend::Avx2.select().or_else(|_| Backend::Neon.select()).unwrap();
         assert!(Root::new(&[7; 32], b"input").unwrap().fill(first, &mut batches));
         let mut reader = blake3::Hasher::new_keyed(&[7; 32]).update(b"input").finalize_xof();
         reader.set_position(first * BLOCK as u64);

@@ -110,15 +110,19 @@ const fn variance(gaussian: Gaussian) -> u128 {
     1 << (2 * gaussian.log_sigma())
 }
 
-// A reader with a crafted key sees eᵀr + f, a hint on r. By Hint-MLWE (Kim, Lee, Seo and Song,
-// 2023), the hints of all readers leave r a width σ with 1/σ² = 2·(1/σ_r² + B/σ_f²), where B bounds
-// the square of the factor by which their e together stretch a vector. That is 4.2, and must be
-// at least 3.2.
-const _: () = {
+/// The variance σ² that hints leave r, as a fraction.
+///
+/// A reader with a crafted key sees eᵀr + f, a hint on r. By Hint-MLWE (Kim, Lee, Seo and Song,
+/// 2023), the hints of all readers leave r a width σ with 1/σ² = 2·(1/σ_r² + B/σ_f²), where B bounds
+/// the square of the factor by which their e together stretch a vector.
+pub(crate) const HINTED_VARIANCE: (u128, u128) = {
     let (r, f) = (variance(RANDOMNESS), variance(FLOOD));
     let stretch = (MAX_READERS * DEGREE) as u128 * KEY_BOUND;
-    assert!(10 * 10 * r * f >= 32 * 32 * 2 * (f + stretch * r));
+    (r * f, 2 * (f + stretch * r))
 };
+
+// That width is 4.2, and must be at least 3.2.
+const _: () = assert!(10 * 10 * HINTED_VARIANCE.0 >= 32 * 32 * HINTED_VARIANCE.1);
 
 /// The most cells that any view of a column sums.
 pub(crate) const MAX_SUMMED: u128 = COLUMN_BUDGET as u128 + 2 * MAX_ROWS as u128;

@@ -31,7 +31,7 @@ Environment:
   PQTADL_TIMEOUT       Seconds to wait for that node (default: 30)
   PQTADL_CA_FILE       PEM authorities for an https node (default: the system's)
   PQTADL_KEY_EXCHANGE  post-quantum refuses TLS without ML-KEM (default: any)
-  PQTADL_BACKEND       portable, avx2 or ifma (default: the fastest on this CPU)
+  PQTADL_BACKEND       portable, avx2, ifma or neon (default: the best for this CPU)
 
 The exit status is 0 on success, 1 on refusal or failure, and 2 on misuse.";
 

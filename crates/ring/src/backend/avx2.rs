@@ -1,13 +1,9 @@
-//! The AVX2 back end: four lanes, with each product split exactly by two fused multiply-adds.
-//!
-//! For integers a, b < 2^52 held as doubles, `2^104 + a·b` rounds to `2^104 + 2^52·h`, whose
-//! mantissa is h. A second multiply-add then gives `1.5·2^52 − l`, with l = a·b − 2^52·h and
-//! |l| ≤ 2^51, with no rounding at all. Its bits are those of 1.5·2^52, less l. No subnormal
-//! number arises, so the timing is fixed.
+//! The AVX2 back end: four lanes, whose products are split in doubles as [`fused`] describes.
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
 
+use super::fused;
 use super::simd::{Doubles, Job, Simd};
 use crate::block::{LANES, LIMB_MASK};
 
@@ -37,10 +33,6 @@ impl Token {
 #[derive(Clone, Copy)]
 struct Avx2(__m256i);
 
-const TWO_52: f64 = (1u64 << 52) as f64;
-const HIGH_OFFSET: f64 = TWO_52 * TWO_52;
-const LOW_OFFSET: f64 = 1.5 * TWO_52;
-
 /// Calls intrinsics that touch no memory.
 macro_rules! avx2 {
     ($call:expr) => {
@@ -69,10 +61,10 @@ impl Avx2 {
 }
 
 impl Simd for Avx2 {
-    type Factor = __m256d;
+    type Factor = Self;
 
     const LANES: usize = 4;
-    const BIAS: [u64; 2] = [LOW_OFFSET.to_bits().wrapping_neg(), HIGH_OFFSET.to_bits()];
+    const BIAS: [u64; 2] = fused::BIAS;
 
     #[inline(always)]
     fn splat(word: u64) -> Self {
@@ -126,23 +118,18 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn factor(self) -> __m256d {
+    fn factor(self) -> Self {
         self.and(Self::splat(LIMB_MASK)).limb_factor()
     }
 
-    /// Makes the limb the mantissa of 2^52, and takes 2^52 away. The exponent hides bit 52.
     #[inline(always)]
-    fn limb_factor(self) -> __m256d {
-        let offset = avx2!(_mm256_set1_pd(TWO_52));
-        avx2!(_mm256_sub_pd(_mm256_or_pd(self.doubles(), offset), offset))
+    fn limb_factor(self) -> Self {
+        fused::limb_factor(self)
     }
 
     #[inline(always)]
-    fn biased_mul_add(columns: [Self; 2], a: __m256d, b: __m256d) -> [Self; 2] {
-        let high = avx2!(_mm256_fmadd_pd(a, b, _mm256_set1_pd(HIGH_OFFSET)));
-        let rounded = avx2!(_mm256_sub_pd(high, _mm256_set1_pd(HIGH_OFFSET - LOW_OFFSET)));
-        let low = avx2!(_mm256_fnmadd_pd(a, b, rounded));
-        [columns[0].sub(Self::from_doubles(low)), columns[1].add(Self::from_doubles(high))]
+    fn biased_mul_add(columns: [Self; 2], a: Self, b: Self) -> [Self; 2] {
+        fused::biased_mul_add(columns, a, b)
     }
 
     #[inline(always)]
@@ -188,8 +175,19 @@ impl Doubles for Avx2 {
     }
 
     #[inline(always)]
+    fn fused_from(self, factor: Self, minuend: Self) -> Self {
+        let (a, b, c) = (self.doubles(), factor.doubles(), minuend.doubles());
+        Self::from_doubles(avx2!(_mm256_fnmadd_pd(a, b, c)))
+    }
+
+    #[inline(always)]
     fn below_zero(self) -> Self {
         Self::from_doubles(avx2!(_mm256_cmp_pd::<_CMP_LT_OQ>(self.doubles(), _mm256_setzero_pd())))
+    }
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        Self::from_doubles(avx2!(_mm256_or_pd(self.doubles(), other.doubles())))
     }
 
     #[inline(always)]

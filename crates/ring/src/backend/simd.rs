@@ -96,8 +96,14 @@ pub trait Doubles: Simd {
     /// self·factor + addend, rounded once.
     fn fused(self, factor: Self, addend: Self) -> Self;
 
+    /// minuend − self·factor, rounded once.
+    fn fused_from(self, factor: Self, minuend: Self) -> Self;
+
     /// All ones in the lanes that are below zero, and zero in the rest.
     fn below_zero(self) -> Self;
+
+    /// The bitwise or.
+    fn or(self, other: Self) -> Self;
 
     /// The bitwise exclusive or.
     fn xor(self, other: Self) -> Self;
@@ -111,6 +117,7 @@ pub(crate) trait Job: Sized {
     fn run<S: Simd>(self) -> Self::Output;
 
     /// The same, on a back end that has doubles.
+    #[cfg_attr(not(any(target_arch = "x86_64", target_feature = "neon")), allow(dead_code))]
     #[inline(always)]
     fn run_with_doubles<S: Doubles>(self) -> Self::Output {
         self.run::<S>()

@@ -65,7 +65,9 @@ impl<S: Doubles> Doubles for Twice<S> {
         float_add(other);
         float_sub(other);
         fused(factor, addend);
+        fused_from(factor, minuend);
         below_zero();
+        or(other);
         xor(other);
     }
 }

@@ -23,10 +23,10 @@ define_ring! { struct Tiny { modulus: 17, degree: 16 } }
 
 /// The back ends that can run here. The line goes past the test harness's capture.
 fn units(ring: &str) -> Vec<(&'static str, Unit)> {
-    let mut units: Vec<_> =
-        Backend::ALL.iter().filter_map(|b| Some((b.name(), b.unit()?))).collect();
+    let units = Backend::ALL.iter().filter_map(|b| Some((b.name(), b.unit()?)));
     #[cfg(target_arch = "x86_64")]
-    units.push(("ifma over a model of its instructions", Unit::IfmaModel));
+    let units = units.chain([("ifma over a model of its instructions", Unit::IfmaModel)]);
+    let units: Vec<_> = units.collect();
     let names: Vec<_> = units.iter().map(|(name, _)| *name).collect();
     let line = format!("back ends run on {ring}: {}\n", names.join(", "));
     std::io::stderr().write_all(line.as_bytes()).unwrap();

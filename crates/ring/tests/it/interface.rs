@@ -38,7 +38,7 @@ fn back_ends_go_by_their_names() {
         assert_eq!(backend.to_string().parse(), Ok(*backend));
         assert_eq!(backend.name().to_uppercase().parse(), Ok(*backend));
     }
-    assert_eq!("neon".parse::<Backend>(), Err(BackendError::UnknownName));
+    assert_eq!("sve".parse::<Backend>(), Err(BackendError::UnknownName));
 }
 
 /// A size that does not fit is a fault in the caller's code. None may be cut to fit in silence.

@@ -10,6 +10,7 @@ mod claims;
 mod descriptions;
 mod forger;
 mod forgeries;
+mod hardness;
 mod holds;
 mod honest;
 mod kinds;
