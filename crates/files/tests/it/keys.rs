@@ -105,7 +105,7 @@ fn line_endings_are_no_part_of_a_passphrase() {
     assert!(matches!(made, Err(Error::EmptyPassphrase)));
 }
 
-/// Version 0.1.0 sealed a key under whatever it was given.
+/// Release 1 sealed a key under whatever it was given.
 #[test]
 fn a_key_that_was_sealed_with_a_line_ending_still_opens() {
     use argon2::{Algorithm, Argon2, Block, Params, Version};
