@@ -26,6 +26,7 @@ pub(crate) enum Hold {
     Hidden,
     StruckOut,
     Commented,
+    Stamped,
     Total,
     Remark,
 }
@@ -70,7 +71,7 @@ impl Reason {
             (Hold::UnknownStatus, Some([_, text])) => {
                 format!("{leave} or, if it does mean that, --pay-status {text}")
             }
-            (Hold::Hidden | Hold::StruckOut | Hold::Commented, _) => {
+            (Hold::Hidden | Hold::StruckOut | Hold::Commented | Hold::Stamped, _) => {
                 format!("{leave}, or undo that in the sheet")
             }
             (Hold::Total, Some(_)) => {
@@ -102,6 +103,7 @@ impl fmt::Display for Reason {
             Hold::NotYet(start) => write!(f, "not due until {start}"),
             Hold::Hidden => write!(f, "hidden or filtered out"),
             Hold::StruckOut => write!(f, "struck out"),
+            Hold::Stamped => write!(f, "marked as not to be paid by a text box on its sheet"),
             Hold::Commented => {
                 write!(f, "marked as not to be paid by a comment on one of its cells")
             }

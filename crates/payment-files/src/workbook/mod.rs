@@ -7,6 +7,7 @@ mod area;
 mod budget;
 mod code;
 mod colour;
+mod drawing;
 mod look;
 mod ods;
 mod package;

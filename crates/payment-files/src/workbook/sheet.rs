@@ -179,6 +179,13 @@ impl Sheet {
         }
     }
 
+    /// Once all cells are in, holds back every row: a stamp does not say which ones it means.
+    pub(super) fn heed_stamp(&mut self) {
+        for cell in &self.cells {
+            self.holds.entry(cell.place.0).or_insert(Hold::Stamped);
+        }
+    }
+
     fn hold(&mut self, row: u32, hold: Hold) {
         self.holds.entry(row).or_insert(hold);
     }

@@ -184,6 +184,25 @@ fn a_comment_that_speaks_against_paying_holds_its_row() {
 }
 
 #[test]
+fn a_text_box_that_speaks_against_paying_holds_the_sheet() {
+    let frame = |text: &str| {
+        format!("<draw:frame><draw:text-box><text:p>{text}</text:p></draw:text-box></draw:frame>")
+    };
+    let in_a_cell = |text| book("", &[("<text:p>Cedar", &(frame(text) + "<text:p>Cedar"))]);
+    let on_the_page = |text| {
+        book(
+            "",
+            &[(FIRST_ROW, &format!("<table:shapes>{}</table:shapes>{FIRST_ROW}", frame(text)))],
+        )
+    };
+    for book in [in_a_cell("Cancelled"), on_the_page("do<text:s/>not pay")] {
+        refused(&book, &desk(), 2, &["text box"]);
+    }
+    pays_both(in_a_cell("New address"));
+    pays_both(on_the_page("Payments for May"));
+}
+
+#[test]
 fn a_footnotes_mark_is_no_digit() {
     let marked = |place: &str| {
         let mark = style(

@@ -232,6 +232,24 @@ fn a_comment_that_speaks_against_paying_holds_its_row() {
 }
 
 #[test]
+fn a_text_box_that_speaks_against_paying_holds_the_sheet() {
+    let stamped = |first: &str, second: &str| {
+        let mut parts = xlsx(&[("S", LOOKS)]);
+        let link =
+            "<Relationships><Relationship Type=\"x/drawing\" Target=\"d.xml\"/></Relationships>";
+        let runs = format!("<r><t>{first}</t></r><r><t>{second}</t></r>");
+        parts.push(("xl/_rels/s1.xml.rels".into(), link.into()));
+        parts.push((
+            "xl/d.xml".into(),
+            format!("<wsDr><sp><txBody><p>{runs}</p></txBody></sp></wsDr>"),
+        ));
+        packed(&parts, false)
+    };
+    refused(&stamped("CANCEL", "LED"), &desk(), 2, &["text box"]);
+    pays_both(stamped("Payments", " for May"));
+}
+
+#[test]
 fn a_footnotes_mark_is_no_digit() {
     let marked = |place: &str| {
         let mark = format!("<r><rPr><vertAlign val=\"{place}\"/></rPr><t>5</t></r>");

@@ -10,6 +10,7 @@ use crate::limits::{MAX_COLUMNS, MAX_LINES};
 use crate::workbook::area::Area;
 use crate::workbook::budget::Budget;
 use crate::workbook::colour::Colour;
+use crate::workbook::drawing;
 use crate::workbook::look::Look;
 use crate::workbook::sheet::{Sheet, Value};
 use crate::workbook::tree::{Element, Node};
@@ -26,6 +27,8 @@ struct Reader<'a> {
     columns: Vec<(bool, Option<Rc<Style>>)>,
     next_row: u32,
     merged: Vec<Area>,
+    /// Whether a shape on the sheet speaks against paying.
+    is_stamped: bool,
 }
 
 /// A cell's text as it was shown, and the looks of those parts of it that have their own.
@@ -48,9 +51,13 @@ pub(super) fn read(
     budget: &mut Budget,
 ) -> Result<Sheet, Cause> {
     let (columns, merged) = (Vec::new(), Vec::new());
-    let mut reader = Reader { sheet, styles, budget, columns, next_row: 0, merged };
+    let mut reader =
+        Reader { sheet, styles, budget, columns, next_row: 0, merged, is_stamped: false };
     reader.group(xml, false)?;
-    let Reader { mut sheet, columns, merged, budget, .. } = reader;
+    let Reader { mut sheet, columns, merged, budget, is_stamped, .. } = reader;
+    if is_stamped {
+        sheet.heed_stamp();
+    }
     sheet.hide_columns(|at| columns.get(at).is_some_and(|(is_hidden, _)| *is_hidden));
     merged.into_iter().try_for_each(|area| sheet.merge(area, budget))?;
     Ok(sheet)
@@ -70,7 +77,9 @@ impl Reader<'_> {
                 }
                 "conditional-format" => self.conditional_format(&Element::read(xml, tag)?)?,
                 // A drawing may hold a table of its own.
-                "shapes" => drop(Element::read(xml, tag)?),
+                "shapes" => {
+                    self.is_stamped |= drawing::speaks_against_paying(&Element::read(xml, tag)?);
+                }
                 _ => {}
             }
         }
@@ -101,6 +110,10 @@ impl Reader<'_> {
     }
 
     fn row(&mut self, row: &Element, is_collapsed: bool) -> Result<(), Cause> {
+        // Besides its paragraphs and its comment, a cell holds the shapes that are anchored to it.
+        let contents = row.children().flat_map(Element::children);
+        let mut shapes = contents.filter(|it| !matches!(it.name(), "p" | "h" | "annotation"));
+        self.is_stamped |= shapes.any(drawing::speaks_against_paying);
         let rows =
             self.next_row..self.next_row.saturating_add(repeats(row, "number-rows-repeated")?);
         self.next_row = rows.end;

@@ -10,6 +10,7 @@ use self::strings::Strings;
 use self::styles::Styles;
 use self::worksheet::Worksheet;
 use super::budget::Budget;
+use super::drawing;
 use super::package::Package;
 use super::sheet::Sheet;
 use super::tree::Element;
@@ -110,6 +111,14 @@ pub(super) fn read(
             }
             for comments in its_links.all("comments") {
                 worksheet.heed_comments(&package.part(&comments)?, &mut cells, &mut budget)?;
+            }
+            for shapes in its_links.all("drawing") {
+                let shapes = package.part(&shapes)?;
+                budget.visit(shapes.len())?;
+                if drawing::speaks_against_paying(&Element::root(&shapes)?) {
+                    cells.heed_stamp();
+                    break;
+                }
             }
             sheet = Some(cells);
         }
