@@ -13,12 +13,7 @@ use super::{
     gossip::{Gossip, HEARTBEAT, SILENCE},
     parts::Parts,
 };
-use crate::{
-    health::Alarm,
-    identity::PublicKey,
-    link::{LinkState, Trouble},
-    network::Contacts,
-};
+use crate::{health::Alarm, identity::PublicKey, link::Trouble, network::Contacts};
 
 /// How the alarm `behind` begins when waiting will not help.
 pub(crate) const CANNOT_CATCH_UP: &str = "this node cannot catch up: ";
@@ -106,19 +101,22 @@ impl Lookout {
             let names = Vec::from_iter(peers.take(4).map(|(peer, _)| self.name(peer)));
             (!names.is_empty()).then(|| names.join(", "))
         };
-        let is_sending = |(peer, link): &(_, LinkState)| {
-            link.bulk.is_some_and(|when| time.since(when) < SILENCE)
-                && unserved_blocks.iter().all(|(lacking, _)| lacking != peer)
-        };
-        if links.all().iter().any(is_sending) {
+        let is_recent = |when: Option<SystemTime>| when.is_some_and(|it| time.since(it) < SILENCE);
+        // The peers that are up, and have not said that they lack the block.
+        let mut sources = links.all();
+        sources.retain(|(peer, link)| {
+            is_recent(link.heard) && unserved_blocks.iter().all(|(lacking, _)| lacking != peer)
+        });
+        let verdict = if sources.is_empty() { CANNOT_CATCH_UP } else { "this node is behind: " };
+        if sources.iter().any(|(_, link)| is_recent(link.bulk)) {
             None
         } else if let Some(names) = names(true) {
             Some(format!(
-                "{CANNOT_CATCH_UP}it needs block {next}, but its entries were pruned, and their proofs dropped, at {names}; list a peer that has them, or copy ledger/ and consensus/chain from a node that you trust"
+                "{verdict}it needs block {next}, but its entries were pruned, and their proofs dropped, at {names}; list a peer that has them, or copy ledger/ and consensus/chain from a node that you trust"
             ))
         } else if let Some(names) = names(false) {
             Some(format!(
-                "{CANNOT_CATCH_UP}it needs block {next}, but the blocks are damaged at {names}; repair that node, or list a peer that has them"
+                "{verdict}it needs block {next}, but the blocks are damaged at {names}; repair that node, or list a peer that has them"
             ))
         } else {
             Some(format!(
