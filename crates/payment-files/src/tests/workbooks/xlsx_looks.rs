@@ -245,7 +245,7 @@ fn a_text_box_that_speaks_against_paying_holds_the_sheet() {
         ));
         packed(&parts, false)
     };
-    refused(&stamped("CANCEL", "LED"), &desk(), 2, &["text box"]);
+    refused(stamped("CANCEL", "LED"), &desk(), 2, &["text box"]);
     pays_both(stamped("Payments", " for May"));
 }
 
