@@ -18,6 +18,14 @@ def held_lock(every):
         yield lock
 
 
+@pytest.fixture
+def interrupts():
+    """Ctrl-C as on a terminal. A process that a script starts in the background ignores it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def test_a_paid_id_with_another_date_is_refused_until_an_argument_skips_it(every):
     alder, birch = every
     for name, date in {"april.csv": "2024-04-01", "may.csv": "2024-05-01"}.items():
@@ -39,7 +47,7 @@ def test_a_payment_gives_up_waiting(every, held_lock):
 
 
 @pytest.mark.parametrize("batch", [False, True])
-def test_an_interrupt_while_it_waits_pays_nothing(every, held_lock, batch):
+def test_an_interrupt_while_it_waits_pays_nothing(every, held_lock, interrupts, batch):
     alder, birch = every
     Path("one.csv").write_text("to,asset,amount\nBirch,USD,1\n")
 
