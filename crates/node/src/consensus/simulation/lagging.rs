@@ -84,7 +84,9 @@ fn blocks_without_certificates_are_fetched_from_the_next_that_has_one() {
         late.toy.locked.send_replace(false);
         wait_for(&context, "the blocks", || late.toy.entries().len() == 40).await;
         // A peer that is only busy fails a request too, and that block may then come both ways.
-        assert!((40..=42).contains(&blocks_fetched(&context, 4)));
+        // How often varies from run to run. Unordered requests would fetch about 1.4 for each block.
+        let fetched = blocks_fetched(&context, 4);
+        assert!((40..=46).contains(&fetched), "{fetched}");
     });
 }
 
