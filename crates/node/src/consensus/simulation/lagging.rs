@@ -19,12 +19,17 @@ fn waiting_blocks(world: &World, machine: usize) -> u64 {
     fs::read_dir(world.folders[machine].path().join("pending-blocks")).unwrap().count() as u64
 }
 
-/// How many blocks `machine` has been sent on its requests.
-fn blocks_fetched(context: &Context, machine: usize) -> usize {
+/// Checks how many blocks `machine` has been sent on its requests.
+///
+/// A peer that is only busy fails a request too, and that block may then come both ways. That
+/// happens to a few blocks, varying from run to run. Unordered requests fetch about 1.4 for each.
+#[track_caller]
+fn assert_fetched_about_once(context: &Context, machine: usize, blocks: usize) {
     let marks = ["backfill_resolver_fetch_total{", "Success", &format!("machine=\"{machine}\"")];
     let page = context.encode();
     let line = page.lines().find(|line| marks.iter().all(|mark| line.contains(mark)));
-    line.unwrap().rsplit(' ').next().unwrap().parse().unwrap()
+    let fetched: usize = line.unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+    assert!((blocks..=blocks * 115 / 100).contains(&fetched), "{fetched} for {blocks}");
 }
 
 #[test]
@@ -52,7 +57,7 @@ fn a_voter_whose_ledger_is_locked_keeps_few_views_and_then_votes_again() {
 }
 
 #[test]
-fn a_follower_fetches_each_block_once_and_few_before_their_turn() {
+fn a_follower_fetches_each_block_about_once_and_few_before_their_turn() {
     let world = World::new();
     Runner::default().start(async |context| {
         let voter = world.launch_under_one_voter(&context, 0, &[4]).await;
@@ -64,7 +69,7 @@ fn a_follower_fetches_each_block_once_and_few_before_their_turn() {
         assert!(waiting_blocks(&world, 4) <= AHEAD, "{}", waiting_blocks(&world, 4));
         late.toy.locked.send_replace(false);
         wait_for(&context, "the blocks", || late.toy.entries().len() == 30).await;
-        assert_eq!(blocks_fetched(&context, 4), 30);
+        assert_fetched_about_once(&context, 4, 30);
     });
 }
 
@@ -83,10 +88,7 @@ fn blocks_without_certificates_are_fetched_from_the_next_that_has_one() {
         assert!((10..=12).contains(&waiting_blocks(&world, 4)), "{}", waiting_blocks(&world, 4));
         late.toy.locked.send_replace(false);
         wait_for(&context, "the blocks", || late.toy.entries().len() == 40).await;
-        // A peer that is only busy fails a request too, and that block may then come both ways.
-        // How often varies from run to run. Unordered requests would fetch about 1.4 for each block.
-        let fetched = blocks_fetched(&context, 4);
-        assert!((40..=46).contains(&fetched), "{fetched}");
+        assert_fetched_about_once(&context, 4, 40);
     });
 }
 
